@@ -1,0 +1,1 @@
+"""Solvency II capital: the standard formula, the risk margin and longevity scenarios."""

@@ -1,0 +1,24 @@
+"""The one error that a user can mend, and helpers for wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file or parameter cannot be used. The message names the place and the cause."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence offering the nearest choice, or all of them if none is near."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(str(word).casefold(), by_folded, n=1)
+    if near:
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    return f"Choose from: {', '.join(by_folded.values())}."
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, and how many more there are."""
+    every = list(items)
+    shown = ", ".join(str(item) for item in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
