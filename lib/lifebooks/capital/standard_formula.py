@@ -46,7 +46,7 @@ def correlation(risks: Sequence[str]) -> Floats:
 
 
 def aggregate(capital: Mapping[str, ArrayLike], matrix: ArrayLike | None = None) -> Floats:
-    """√(sᵀ C s), with C the regulation's unless given. Each capital may be an array, by year say."""
+    """√(sᵀ C s), with C the regulation's unless given. Each capital may be an array."""
     amounts, linked = _amounts(capital, matrix)
     return np.sqrt(np.maximum((amounts * linked).sum(axis=-1), 0))
 

@@ -1,0 +1,48 @@
+"""A portfolio's experience: deaths and exposures by age."""
+
+import numpy as np
+
+from lifebooks.errors import InputError, listed
+from lifebooks.inputs.columns import Column
+from lifebooks.inputs.records import read_records
+from lifebooks.inputs.surface import AGE, SEX, YEAR, choose_sex, refuse_grouped
+from lifebooks.mortality.experience import Experience
+from lifebooks.source import Reference, Source
+
+COUNTS = (Column("deaths", "amount"), Column("exposure", "amount"))
+
+
+def read_experience(
+    reference: Reference,
+    initial: bool = False,
+    sex: str | None = None,
+    years: tuple[int, int] | None = None,
+) -> Experience:
+    """`age, deaths, exposure`, added up over years and sexes unless some are chosen."""
+    source = Source.of(reference)
+    records = read_records(source, [AGE, *COUNTS, YEAR, SEX])
+    sex = source.options.get("sex", sex)
+    for name, chosen in (("sex", sex not in (None, "total")), ("year", years)):
+        if chosen and name not in records.given:
+            raise InputError(f"{source.name} has no column {name} to choose from.")
+    frame = choose_sex(records, sex, add_up=True).frame
+    if years:
+        records.refuse(records.frame["year"].isna(), "year", "the cell is blank.")
+        held = int(frame["year"].min()), int(frame["year"].max())
+        if years[0] < held[0] or years[1] > held[1] or not frame["year"].between(*years).any():
+            raise InputError(
+                f"Parameter years: {years[0]}-{years[1]} is not within the years of "
+                f"{source.name}, {held[0]}-{held[1]}."
+            )
+        frame = frame[frame["year"].between(*years)]
+        records.reading.notes.append(f"Only the {len(frame):,} rows of those years were used.")
+    totals = frame.groupby("age")[["deaths", "exposure"]].sum()
+    ages = totals.index.to_numpy()
+    refuse_grouped(ages, "age", records.place)
+    if len(totals) < len(frame):
+        records.reading.notes.append("Rows of the same age were added up.")
+    empty = np.setdiff1d(np.arange(ages[0], ages[-1] + 1), ages[totals["exposure"] > 0])
+    if len(empty):
+        records.reading.notes.append(f"No exposure, so no weight, at age {listed(empty)}.")
+    deaths, exposure = totals.to_numpy(dtype=float).T
+    return Experience(ages, deaths, exposure, initial, str(source))

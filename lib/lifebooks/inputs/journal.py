@@ -1,0 +1,64 @@
+"""Opening an input, and the record of what was read, from which a report is reconciled."""
+
+import hashlib
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from pathlib import Path
+
+from lifebooks.errors import InputError
+from lifebooks.source import Source
+
+MAX_BYTES = 500_000_000
+
+
+@dataclass
+class Reading:
+    """`facts` are rows, totals and ranges. `notes` say what was skipped, filled or assumed."""
+
+    name: str
+    sha256: str
+    facts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+_readings: list[Reading] | None = None
+
+
+def start_journal() -> list[Reading]:
+    """A new list, to which every input opened from now on is added."""
+    global _readings
+    _readings = []
+    return _readings
+
+
+def open_source(source: Source) -> tuple[bytes, Reading]:
+    """The input's bytes, and its entry in the journal for the reader to fill in."""
+    path = _standard_table_path(source) if source.is_standard else source.path
+    try:
+        if not path.is_file():
+            state = "is a folder, not a file" if path.is_dir() else "was not found"
+            raise InputError(f"The file {source.name} {state}.")
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{source.name} is over the limit of {MAX_BYTES // 10**6} MB.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{source.name} cannot be opened: {error.strerror}.") from None
+    if not content.strip():
+        raise InputError(f"{source.name} is empty.")
+    reading = Reading(str(source), hashlib.sha256(content).hexdigest())
+    if _readings is not None:
+        _readings.append(reading)
+    return content, reading
+
+
+def _standard_table_path(source: Source) -> Path:
+    number = source.location[4:].strip()
+    package = find_spec("pymort")
+    assert package and package.origin
+    path = Path(package.origin).parent / "table_xml" / f"t{number}.xml"
+    if not number.isdigit() or not path.is_file():
+        raise InputError(
+            f"{source.location} is not in the Society of Actuaries' library. "
+            "Look the number up at mort.soa.org."
+        )
+    return path

@@ -1,0 +1,172 @@
+"""Kinds of parameter. Each turns what a user typed into a value, or says why it cannot.
+
+Values arrive as text or as numbers depending on how papermill was called, so each takes both.
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lifebooks.errors import InputError, suggest
+from lifebooks.source import Source
+
+# Outside these a bare number is far likelier to be a percentage that lost its sign.
+PLAIN_RATES = (-0.1, 0.2)
+MARKED_RATES = (-0.5, 1.0)
+MAX_AGE = 150
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`names_file` tells a study which values are paths, to be taken from the study's folder."""
+
+    parse: Callable[[Any], Any]
+    names_file: bool = False
+
+
+def to_number(value: Any) -> float:
+    """A finite number from a number, or from text such as `1e6` or `2.25%`."""
+    written = str(value).strip()
+    try:
+        parsed = float(written.removesuffix("%"))
+    except ValueError:
+        hint = " Use a decimal point and no thousands separator." if "," in written else ""
+        raise InputError(f"{value!r} is not a number.{hint}") from None
+    if not math.isfinite(parsed):
+        raise InputError(f"{value!r} is not a finite number.")
+    return float(f"{parsed / 100:.15g}") if written.endswith("%") else parsed
+
+
+def number(low: float = -math.inf, high: float = math.inf) -> Kind:
+    """A number from `low` to `high`, both included."""
+
+    def parse(value: Any) -> float:
+        parsed = to_number(value)
+        if not low <= parsed <= high:
+            as_percent = high <= 10 and "%" not in str(value) and low <= parsed / 100 <= high
+            hint = f" For {parsed:g}%, write {parsed / 100:g} or {parsed:g}%." * as_percent
+            raise InputError(f"{value} is outside {low:,.12g} to {high:,.12g}.{hint}")
+        return parsed
+
+    return Kind(parse)
+
+
+def count(low: int, high: int) -> Kind:
+    """A whole number from `low` to `high`, both included."""
+
+    def parse(value: Any) -> int:
+        parsed = to_number(value)
+        if parsed != int(parsed):
+            raise InputError(f"{value} is not a whole number.")
+        if not low <= parsed <= high:
+            raise InputError(f"{value} is outside the limits. Give {low} to {high}.")
+        return int(parsed)
+
+    return Kind(parse)
+
+
+def _rate(value: Any) -> float:
+    parsed = to_number(value)
+    if "%" in str(value):
+        return number(*MARKED_RATES).parse(value)
+    if not PLAIN_RATES[0] <= parsed <= PLAIN_RATES[1]:
+        raise InputError(
+            f"{value} would be a rate of {parsed * 100:g}% a year. For {parsed:g}%, write "
+            f"{parsed / 100:g} or {parsed:g}%. A rate that large needs its % sign."
+        )
+    return parsed
+
+
+def choice(*options: str) -> Kind:
+    def parse(value: Any) -> str:
+        word = str(value).strip().lower()
+        if word not in options:
+            raise InputError(f"{value!r} is not one of the choices. {suggest(word, options)}")
+        return word
+
+    return Kind(parse)
+
+
+def span(low: int, high: int) -> Kind:
+    """A range such as `55-89`, both ends included, as a pair."""
+
+    def parse(value: Any) -> tuple[int, int]:
+        written = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        ends = re.fullmatch(r"\s*(\d+)\s*[-–]\s*(\d+)\s*", written)
+        if not ends:
+            raise InputError(f"{value!r} is not a range. Write first-last, such as {low}-{high}.")
+        first, last = (count(low, high).parse(end) for end in ends.groups())
+        if first > last:
+            raise InputError(f"{value} runs backwards. Did you mean {last}-{first}?")
+        return first, last
+
+    return Kind(parse)
+
+
+def list_of(kind: Kind, least: int = 1) -> Kind:
+    """`a,b` or a YAML list, as a tuple with no repeats."""
+
+    def parse(value: Any) -> tuple[Any, ...]:
+        items = value if isinstance(value, list | tuple) else str(value).split(",")
+        parsed = tuple(kind.parse(item) for item in items if item is not None and str(item).strip())
+        if len(parsed) < least:
+            raise InputError(f"The list needs at least {least} item{'s' * (least > 1)}.")
+        if len(set(parsed)) < len(parsed):
+            raise InputError(f"{value!r} names an item twice.")
+        return parsed
+
+    return Kind(parse)
+
+
+def optional(kind: Kind) -> Kind:
+    """None for an empty value or `auto`, which leave the choice to the workbook."""
+
+    def parse(value: Any) -> Any:
+        unset = value is None or str(value).strip().lower() in ("", "auto")
+        return None if unset else kind.parse(value)
+
+    return Kind(parse, kind.names_file)
+
+
+def _flag(value: Any) -> bool:
+    return choice("true", "yes", "1", "false", "no", "0").parse(value) in ("true", "yes", "1")
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, list | dict):
+        raise InputError(f"{value!r} is not text.")
+    return str(value)
+
+
+def _rate_or_file(value: Any) -> float | Source:
+    is_number = isinstance(value, int | float) or re.fullmatch(r"[-+\d.,eE% ]+", str(value))
+    return _rate(value) if is_number else Source.of(value)
+
+
+RATE = Kind(_rate)
+SHARE = number(0, 1)
+FLAG = Kind(_flag)
+TEXT = Kind(_text)
+AGE = count(0, MAX_AGE)
+AGES = span(0, MAX_AGE)
+YEAR = count(1600, 2500)
+YEARS = span(1600, 2500)
+SEED = count(0, 2**32 - 1)
+SEX = choice("female", "male", "total")
+FILE = Kind(Source.of, names_file=True)
+RATE_OR_FILE = Kind(_rate_or_file, names_file=True)
+
+
+def parse_all(accepted: Mapping[str, Kind], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Each given parameter's value. An unknown name or a wrong value is refused."""
+    values = {}
+    for name, value in given.items():
+        if name not in accepted:
+            raise InputError(f"There is no parameter '{name}'. {suggest(name, accepted)}")
+        try:
+            values[name] = accepted[name].parse(value)
+        except InputError as error:
+            raise InputError(f"Parameter {name}: {error}") from None
+    return values
