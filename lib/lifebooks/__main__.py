@@ -1,0 +1,5 @@
+import sys
+
+from lifebooks.workbook.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""One theme, and the figures by subject. Each function returns a figure and shows nothing."""

@@ -1,0 +1,146 @@
+"""A notebook's record: it checks the parameters, shows what is found, and writes it at the end."""
+
+import json
+from base64 import b64encode
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, Literal
+
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from lifebooks import kinds
+from lifebooks.inputs.journal import Reading, start_journal
+from lifebooks.workbook import audit, explorer, markup
+from lifebooks.workbook.exhibits import Exhibit, Formats, csv_file, excel_workbook
+from lifebooks.workbook.outputs import write_files
+
+
+class Workbook:
+    """`parameters` holds the checked values of the names in `accepted`, taken from `namespace`."""
+
+    def __init__(
+        self, name: str, accepted: Mapping[str, kinds.Kind], namespace: Mapping[str, Any]
+    ) -> None:
+        given = {key: namespace[key] for key in (*accepted, *audit.injected_names(namespace))}
+        values = kinds.parse_all(accepted, given)
+        self.parameters = SimpleNamespace(**values)
+        self.results: dict[str, Any] = {}
+        self._folder = Path(values.pop("output_dir", None) or _interactive_folder(name))
+        self._given = {key: audit.as_given(given[key], value) for key, value in values.items()}
+        self._journal = start_journal()
+        self._readings_shown = 0
+        self._exhibits: dict[str, Exhibit] = {}
+        self._files: dict[str, pd.DataFrame] = {}
+        self._warnings: list[str] = []
+
+    def say(self, text: str) -> None:
+        """A paragraph built from results. Only `**bold**` is markup."""
+        _show(markup.paragraph(text), text)
+
+    def warn(self, text: str) -> None:
+        """Something that the reader must know. It is repeated beside the answer."""
+        if text not in self._warnings:
+            self._warnings.append(text)
+        _show(markup.warning(text), text)
+
+    def table(
+        self, frame: pd.DataFrame, title: str, formats: Formats = "", show: bool = True
+    ) -> None:
+        """Show a table and keep it for Excel. Put the unit in the title or the headers.
+
+        `formats` is a Python format such as `,.0f` or `.2%`, or a mapping from column or row
+        labels to formats. A long table with `show=False` goes to Excel alone.
+        """
+        self._exhibits[title] = Exhibit.of(frame, title, formats)
+        if show:
+            _show(self._exhibits[title].html(), title)
+
+    def figure(self, figure: Figure, alt: str) -> None:
+        """Show a figure. `alt` says what it shows to someone who cannot see it."""
+        _show_image(explorer.png(figure), alt)
+
+    def explore(self, draw: Callable[..., Figure], alt: str, **controls: Any) -> None:
+        """Show `draw(**values)`, redrawn whenever a slider or menu in `controls` moves."""
+        widget, image = explorer.explorer(draw, controls)
+        live = widget._repr_mimebundle_()
+        _show_image(image, alt, live, f"Live in JupyterLab. Here: {explorer.settings(controls)}.")
+
+    def show_inputs(self) -> None:
+        """Show the rows, totals and ranges of the inputs read since this was last called."""
+        unseen = self._readings()[self._readings_shown :]
+        self._readings_shown += len(unseen)
+        if unseen:
+            _show(audit.readings_html(unseen), "What was read")
+
+    def basis(
+        self, *rows: tuple[str, Literal["real", "synthetic", "assumed", "yours"], str]
+    ) -> None:
+        """Say of each ingredient whether it is real, synthetic, assumed or the user's, and why."""
+        frame = pd.DataFrame(rows, columns=["Item", "Status", "Detail"])
+        self.table(frame, "What is real, synthetic or assumed")
+
+    def check(self, identities: Mapping[str, Any]) -> None:
+        """Show identities that must hold for any input. One that fails stops the run."""
+        broken = [claim for claim, holds in identities.items() if not holds]
+        if broken:
+            raise AssertionError(f"A check failed, so no result is given: {'; '.join(broken)}")
+        self.table(pd.DataFrame({"Identity": list(identities), "Holds": True}), "Checks")
+
+    def record(self, results: Mapping[str, Any]) -> None:
+        """Add to `results.json`. A key `a.b` is stored as `results["a"]["b"]`."""
+        for key, value in results.items():
+            *parents, leaf = key.split(".")
+            branch = self.results
+            for parent in parents:
+                branch = branch.setdefault(parent, {})
+            branch[leaf] = audit.plain(value, key)
+
+    def output(self, name: str, frame: pd.DataFrame) -> None:
+        """Add a CSV file, such as a table that another workbook can take."""
+        self._files[name] = frame
+
+    def answer(self, text: str, *figures: tuple[str, float, str]) -> None:
+        """The sentences and the key figures (label, value, format) that open the report."""
+        keys = [{"label": label, "value": value, "format": spec} for label, value, spec in figures]
+        self.record({"summary": {"answer": text, "figures": keys, "warnings": self._warnings}})
+        _show(markup.answer(self.results["summary"]), text)
+
+    def finish(self) -> None:
+        """Show the audit trail, and write `results.json`, `tables.xlsx` and the outputs."""
+        self.show_inputs()
+        origin = audit.provenance(self._readings(), self._given.get("seed"))
+        for title, rows in audit.trail_rows(self._given, origin).items():
+            if rows:
+                self.table(pd.DataFrame(rows, columns=["Name", "Value"]), title)
+        stored = {
+            "format": audit.RESULTS_FORMAT,
+            "results": self.results,
+            "parameters": self._given,
+            "provenance": origin,
+        }
+        files = {name: csv_file(frame) for name, frame in self._files.items()}
+        files["results.json"] = json.dumps(stored, indent=2, allow_nan=False).encode()
+        files["tables.xlsx"] = excel_workbook(list(self._exhibits.values()))
+        write_files(self._folder, files)
+
+    def _readings(self) -> Sequence[Reading]:
+        return list({repr(reading): reading for reading in self._journal}.values())
+
+
+def _interactive_folder(name: str) -> Path:
+    """Apart from the runner's folders, where new numbers would sit beside an older report."""
+    here = Path.cwd()
+    return (here.parent if here.name == "notebooks" else here) / "reports" / "interactive" / name
+
+
+def _show(html: str, text: str) -> None:
+    display({"text/html": html, "text/plain": text}, raw=True)
+
+
+def _show_image(image: bytes, alt: str, live: Any = None, caption: str = "") -> None:
+    bundle = {**(live or {}), "image/png": b64encode(image).decode(), "text/plain": alt}
+    about = {"alt": alt, "caption": caption, "width": 740}
+    display(bundle, metadata={"image/png": about}, raw=True)

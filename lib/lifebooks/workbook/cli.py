@@ -1,0 +1,144 @@
+"""The `lifebooks` command. Whatever is slow to import waits until a command needs it."""
+
+import argparse
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from lifebooks.errors import InputError, listed
+from lifebooks.source import bundled
+
+START_PAGE = "START.md"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 2 bad input, 1 anything else."""
+    parser = _parser()
+    options, others = parser.parse_known_args(_shield_values(arguments or sys.argv[1:]))
+    if options.command == "run" and not any(word.startswith("-") for word in others):
+        options.workbooks += others  # named after an option
+    elif others and options.command != "lab":
+        parser.error(f"unrecognised arguments: {' '.join(others)}")
+    try:
+        if options.command == "run":
+            return _run(options)
+        return _lab(others) if options.command == "lab" else _init(options.folder)
+    except InputError as error:
+        print(f"lifebooks: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("lifebooks: stopped. The earlier reports are as they were.", file=sys.stderr)
+        return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lifebooks", description="Actuarial workbooks for long-term annuity liabilities."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser("run", help="execute workbooks and export their reports")
+    run.add_argument(
+        "workbooks",
+        nargs="*",
+        metavar="WORKBOOK",
+        help="a name, a number or a notebook's path (default: all, or those of the study)",
+    )
+    run.add_argument(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in every chosen workbook that has it",
+    )
+    run.add_argument("-f", dest="study", type=Path, metavar="STUDY.yaml", help="a study file")
+    run.add_argument(
+        "--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports"
+    )
+    commands.add_parser("lab", help="open JupyterLab on the workbooks; other options go to Lab")
+    init = commands.add_parser("init", help="copy the workbooks, samples and a study to a folder")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    return parser
+
+
+def _shield_values(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the value in `-p curve_shift -1%` for an option, but for a space."""
+    return [
+        f" {word}"
+        if index > 1
+        and arguments[index - 2] == "-p"
+        and word[1:2] in "0123456789."
+        and word.startswith("-")
+        else word
+        for index, word in enumerate(arguments)
+    ]
+
+
+def _run(options: argparse.Namespace) -> int:
+    from lifebooks.workbook.study import plan
+
+    overrides = {name: value.strip() for name, value in options.parameters}
+    if len(overrides) < len(options.parameters):
+        raise InputError("A parameter is given twice with -p.")
+    out = options.out.absolute()
+    planned = plan(options.workbooks, overrides, options.study, out)
+
+    from lifebooks.workbook.execution import run_jobs
+    from lifebooks.workbook.index import write_index
+    from lifebooks.workbook.progress import progress_display
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with progress_display(planned.jobs) as on_progress:
+        failures = run_jobs(planned.jobs, out, on_progress)
+    for name, failure in failures.items():
+        print(f"lifebooks: {name}: {failure.message}", file=sys.stderr)
+    write_index(planned, {name: failure.message for name, failure in failures.items()}, out)
+    print(f"Summary: {options.out / 'index.html'}")
+    if not failures:
+        return 0
+    return 2 if all(failure.bad_input for failure in failures.values()) else 1
+
+
+def _init(folder: Path) -> int:
+    copies = {
+        folder / name / file.name: file
+        for name in ("notebooks", "data")
+        for file in bundled(name).iterdir()
+        if file.is_file()
+    }
+    copies[folder / "study.yaml"] = copies.pop(folder / "data" / "study.yaml")
+    present = [str(path.relative_to(folder)) for path in copies if path.exists()]
+    if present:
+        raise InputError(f"{folder} already has {listed(sorted(present), 3)}. Nothing was changed.")
+    try:
+        for target, file in copies.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}.") from None
+    print(f'Edit the study, then: lifebooks run -f "{folder / "study.yaml"}"')
+    return 0
+
+
+def _lab(lab_options: Sequence[str]) -> int:
+    """Lab opens on this folder's workbooks, or on a copy: never on the installed ones."""
+    folder = Path.cwd()
+    if not (folder / "notebooks" / START_PAGE).is_file():
+        folder /= "my-lifebooks"
+    if not (folder / "notebooks" / START_PAGE).is_file():
+        _init(folder)
+    command = [
+        *(sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}"),
+        f"--LabApp.default_url=/lab/tree/notebooks/{START_PAGE}",
+        f"--LabApp.app_settings_dir={Path(__file__).parent / 'lab_settings'}",
+        *lab_options,
+    ]
+    with subprocess.Popen(command, env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}) as lab:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Lab gets Ctrl-C too, and asks first
+        signal.signal(signal.SIGTERM, lambda *_: lab.terminate())
+        return 1 if lab.wait() else 0

@@ -1,0 +1,153 @@
+"""Running jobs with papermill, side by side, each in a kernel of this same Python."""
+
+import logging
+import os
+import re
+import shutil
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+
+from lifebooks.errors import InputError
+from lifebooks.workbook.export import report_html
+from lifebooks.workbook.outputs import STAGING, staged
+from lifebooks.workbook.study import Job
+
+OnProgress = Callable[[Job, float, str], None]
+
+# One thread each keeps the digits the same on any machine, and leaves the cores to the workbooks.
+_ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    bad_input: bool
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Kernels:
+    """The kernels of one run, so that an interruption can end them all."""
+
+    def __init__(self) -> None:
+        self.stopping = False
+        self._started: list[AsyncKernelManager] = []
+        started = self._started
+
+        class Manager(AsyncKernelManager):
+            # A registered "python3" kernel may belong to another environment.
+            kernel_spec = KernelSpec(
+                argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+                language="python",
+                env=_ONE_BLAS_THREAD,
+            )
+
+            def __init__(self, **options: Any) -> None:
+                super().__init__(**options)
+                started.append(self)
+
+        self.manager_class = Manager
+
+    def stop(self) -> None:
+        self.stopping = True
+        for manager in self._started:
+            with suppress(AttributeError, OSError):  # not yet started, or already gone
+                manager.provisioner.process.kill()  # type: ignore[union-attr]
+
+
+def run_jobs(jobs: Sequence[Job], out: Path, on_progress: OnProgress) -> dict[str, Failure]:
+    """Run each job once those it needs are done. One's failure stops only those that need it."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    logging.getLogger("blib2to3").setLevel(logging.CRITICAL)
+    _sweep(out)
+    kernels = _Kernels()
+    needed = {name for job in jobs for name in job.needs}
+    waiting = sorted(jobs, key=lambda job: job.name not in needed)
+    running: dict[Future[Failure | None], Job] = {}
+    outcomes: dict[str, Failure | None] = {}
+    with ThreadPoolExecutor(cores()) as pool:
+        try:
+            while waiting or running:
+                for job in [job for job in waiting if job.needs <= outcomes.keys()]:
+                    waiting.remove(job)
+                    failed = {name: cause for name in job.needs if (cause := outcomes[name])}
+                    running[pool.submit(_attempt, job, failed, out, kernels, on_progress)] = job
+                for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                    job = running.pop(future)
+                    outcomes[job.name] = future.result()
+                    on_progress(job, 1, "failed" if outcomes[job.name] else "done")
+        finally:
+            kernels.stop()
+    return {job.name: failure for job in jobs if (failure := outcomes[job.name])}
+
+
+def _sweep(out: Path) -> None:
+    """Remove what killed runs left. A recent folder may belong to a run still going."""
+    for folder in [*out.glob(f"{STAGING}*"), *out.glob(f"*/{STAGING}*")]:
+        if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _attempt(
+    job: Job, failed: dict[str, Failure], out: Path, kernels: _Kernels, on_progress: OnProgress
+) -> Failure | None:
+    if failed:
+        name = min(failed)
+        return Failure(f"It needs {name}, which failed.", failed[name].bad_input)
+    try:
+        with staged(out / job.name) as staging:
+            _execute(job, staging, kernels, on_progress)
+    except papermill.PapermillExecutionError as error:
+        message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
+        if error.ename == InputError.__name__:
+            return Failure(message, bad_input=True)
+        return Failure(f"{error.ename} in cell {error.exec_count}: {message}", bad_input=False)
+    except InputError as error:
+        return Failure(str(error), bad_input=True)
+    except Exception as error:  # a dead kernel, say: the other workbooks go on
+        return Failure(f"{type(error).__name__}: {error}", bad_input=False)
+    return None
+
+
+def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress) -> None:
+    import nbformat
+
+    notebook = nbformat.read(job.notebook.path, as_version=4)
+
+    def before_cell(cell_index: int = 0, **_: Any) -> None:
+        if kernels.stopping:
+            raise InterruptedError("The run was stopped.")
+        on_progress(job, cell_index / (len(notebook.cells) + 1), "running")
+
+    before_cell()
+    parameters = dict(job.parameters)
+    if "output_dir" in job.notebook.accepted:
+        parameters["output_dir"] = str(staging)
+    executed = papermill.execute_notebook(
+        notebook,
+        str(staging / job.notebook.path.name),
+        parameters=parameters,
+        kernel_name="python3",
+        language="python",
+        progress_bar=False,
+        request_save_on_cell_execute=False,
+        kernel_manager_class=kernels.manager_class,
+        extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+        shutdown_kernel="immediate",
+        on_cell_start=before_cell,
+    )
+    (staging / "report.html").write_text(report_html(executed, job.name), encoding="utf-8")
+    before_cell(len(notebook.cells))

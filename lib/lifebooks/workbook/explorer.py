@@ -1,0 +1,75 @@
+"""Figures as images, and a figure that follows its controls in Lab and stands still in a report."""
+
+import io
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.figure import Figure
+
+_WIDE = {"style": {"description_width": "170px"}, "layout": {"width": "min(560px, 95%)"}}
+
+
+def png(figure: Figure, dpi: int = 150) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi, metadata={"Software": None})
+    return stream.getvalue()
+
+
+def slider(
+    label: str, value: float, low: float, high: float, step: float = 1, shown: str = ""
+) -> widgets.Widget:
+    """A slider that starts at `value`, and is widened if need be to reach it."""
+    settings = {"min": min(low, value), "max": max(high, value), "step": step, **_WIDE}
+    is_whole = all(number == int(number) for number in (value, low, step))
+    control = widgets.IntSlider if is_whole else widgets.FloatSlider
+    readout = shown or ("d" if is_whole else ".2f")
+    return control(
+        value, description=label, readout_format=readout, continuous_update=False, **settings
+    )
+
+
+def menu(
+    label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None
+) -> widgets.Widget:
+    """A drop-down of values, or of labels mapped to values. It starts at the first by default."""
+    pairs = (
+        list(options.items()) if isinstance(options, Mapping) else [(str(o), o) for o in options]
+    )
+    start = pairs[0][1] if value is None else value
+    return widgets.Dropdown(options=pairs, value=start, description=label, **_WIDE)
+
+
+def explorer(
+    draw: Callable[..., Figure], controls: Mapping[str, widgets.Widget]
+) -> tuple[widgets.Widget, bytes]:
+    """The live widget and its first image. The first is drawn now, so a fault fails the run."""
+
+    @lru_cache(maxsize=64)
+    def image_at(*values: Any) -> bytes:
+        return png(draw(**dict(zip(controls, values, strict=True))), dpi=110)
+
+    def redraw(_: Any) -> None:
+        try:
+            image.value = image_at(*(control.value for control in controls.values()))
+            image.layout.visibility, fault.value = "visible", ""
+        except Exception as error:  # the old figure must not stand under the new settings
+            image.layout.visibility, fault.value = "hidden", f"<b>{escape(str(error))}</b>"
+
+    first = image_at(*(control.value for control in controls.values()))
+    image = widgets.Image(value=first, format="png", layout={"width": "min(740px, 100%)"})
+    fault = widgets.HTML()
+    for control in controls.values():
+        control.observe(redraw, "value")
+    return widgets.VBox([*controls.values(), fault, image]), first
+
+
+def settings(controls: Mapping[str, widgets.Widget]) -> str:
+    """Where the controls stand, in words."""
+    return "; ".join(
+        f"{control.description}: "
+        f"{getattr(control, 'label', None) or format(control.value, control.readout_format)}"
+        for control in controls.values()
+    )

@@ -1,0 +1,79 @@
+"""An executed notebook as one offline page: the answer first, no code, the mathematics drawn."""
+
+import re
+from functools import cache
+from html import escape
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
+from markupsafe import Markup
+from nbconvert.filters.markdown_mistune import markdown2html_mistune
+
+from lifebooks.workbook.notebook import title_of
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True
+)
+_HEADING = re.compile(r'<h2 id="([^"]*)">(.*?)</h2>', re.S)
+
+
+def page(template: str, **fields: Any) -> str:
+    return _TEMPLATES.get_template(template).render(**fields)
+
+
+def report_html(notebook: Any, name: str) -> str:
+    """Cells tagged `answer` move up under the first cell. Those tagged `lab-only` are left out."""
+    shown = [cell for cell in notebook.cells if "lab-only" not in cell.metadata.get("tags", [])]
+    answers = [cell for cell in shown if "answer" in cell.metadata.get("tags", [])]
+    rest = [cell for cell in shown if not any(cell is answer for answer in answers)]
+    body = "\n".join(map(_cell_html, rest[1:]))
+    return page(
+        "report.html",
+        title=title_of(notebook.cells, name),
+        name=name,
+        opening=Markup("\n".join(map(_cell_html, [*rest[:1], *answers]))),
+        contents=[(anchor, Markup(text)) for anchor, text in _HEADING.findall(body)],
+        body=Markup(body),
+        mathjax=Markup(_mathjax()),
+    )
+
+
+@cache
+def _mathjax() -> str:
+    package = find_spec("mathjax")
+    assert package and package.submodule_search_locations
+    folder = Path(package.submodule_search_locations[0]) / "static" / "mathjax" / "es5"
+    return (folder / "tex-svg-full.js").read_text(encoding="utf-8")
+
+
+def _cell_html(cell: Any) -> str:
+    if cell.cell_type == "markdown":
+        return _markdown(cell.source)
+    return "\n".join(map(_output_html, cell.get("outputs", [])))
+
+
+def _markdown(source: str) -> str:
+    return re.sub(r'<a class="anchor-link".*?</a>', "", markdown2html_mistune(source))
+
+
+def _output_html(output: Any) -> str:
+    data = output.get("data", {})
+    for kind in ("image/png", "image/jpeg"):
+        if kind in data:
+            about = output.metadata.get(kind, {})
+            image = f'<img src="data:{kind};base64,{data[kind].strip()}"'
+            alt = escape(about.get("alt", "A figure"))
+            caption = f"<figcaption>{escape(about.get('caption', ''))}</figcaption>"
+            return f'<figure class="mathjax_ignore">{image} alt="{alt}">{caption}</figure>'
+    for kind in ("text/html", "image/svg+xml"):
+        if kind in data:
+            return str(data[kind])
+    for kind in ("text/markdown", "text/latex"):
+        if kind in data:
+            return _markdown(data[kind])
+    if "application/vnd.jupyter.widget-view+json" in data:
+        return ""
+    text = data.get("text/plain") or output.get("text", "")
+    return f"<pre>{escape(text)}</pre>" if text.strip() else ""

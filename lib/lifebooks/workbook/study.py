@@ -1,0 +1,219 @@
+"""From a study file and the command line to a list of jobs, each checked before any is run."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from lifebooks import kinds
+from lifebooks.errors import InputError, suggest
+from lifebooks.source import Source
+from lifebooks.workbook.notebook import Notebook, full_name, workbook_names
+from lifebooks.yaml_text import load_yaml
+
+STUDY_FORMAT = 1
+VARIANTS = "variants"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of one notebook. `name` is also its folder, and `needs` names other jobs."""
+
+    name: str
+    notebook: Notebook
+    parameters: Mapping[str, Any]
+    needs: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A variant maps each run that it changes to its job."""
+
+    jobs: list[Job]
+    variants: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Each setting is a value and the folder from which its paths are taken."""
+
+    notebook: Notebook
+    settings: Mapping[str, tuple[Any, Path]]
+
+    def with_values(self, values: Mapping[str, Any], folder: Path) -> "_Run":
+        return replace(
+            self, settings={**self.settings, **{k: (v, folder) for k, v in values.items()}}
+        )
+
+
+def plan(
+    workbooks: Sequence[str], overrides: Mapping[str, Any], study: Path | None, out: Path
+) -> Plan:
+    """The jobs for `lifebooks run`. Chosen workbooks bring along those whose outputs they take."""
+    here = Path.cwd()
+    home = study.absolute().parent if study else here
+    entries = _load(study) if study else {}
+    variants = _mapping(entries.pop(VARIANTS, None), VARIANTS)
+    runs: dict[str, _Run] = {}
+    for key, entry in entries.items():
+        values = _mapping(entry, key)
+        word = values.pop("workbook", None)
+        notebook = Notebook.find(key if word is None else str(word), home)
+        name = notebook.path.stem if word is None else _folder_name(key)
+        if name.lower() in map(str.lower, runs):
+            raise InputError(f"The study names {name} twice. Give each run a name of its own.")
+        runs[name] = _Run(notebook, {}).with_values(values, home)
+    if study and not runs and not workbooks:
+        raise InputError(f"{study.name} names no workbook.")
+    words = workbooks or list(runs) or workbook_names()
+    chosen = [name for word in words for name in _choose(word, runs, home)]
+    kept = _with_needs(chosen, runs)
+    every = dict(runs)
+    runs = _for_all({name: run for name, run in runs.items() if name in kept}, overrides, here)
+    jobs = _jobs(runs, {name: name for name in _with_needs(kept, runs)}, out)
+    changes = {}
+    for variant, entry in variants.items():
+        varied = _varied(every | runs, _mapping(entry, variant), home)
+        changed = {name for name in runs if varied[name].settings != runs[name].settings}
+        changed = {name for name in runs if changed & _with_needs([name], varied)}
+        folders = {name: f"{VARIANTS}/{_folder_name(variant)}/{name}" for name in changed}
+        placed = {name: name for name in runs} | folders
+        jobs += _jobs({name: varied[name] for name in runs if name in changed}, placed, out)
+        changes[variant] = folders
+    _refuse_circles(jobs)
+    return Plan(jobs, changes)
+
+
+def _load(study: Path) -> dict[str, Any]:
+    try:
+        entries = _mapping(load_yaml(study.read_bytes(), study.name), study.name)
+    except OSError as error:
+        raise InputError(f"The study {study.name} cannot be opened: {error.strerror}.") from None
+    if entries.pop("format", STUDY_FORMAT) != STUDY_FORMAT:
+        raise InputError(f"{study.name} is not in format {STUDY_FORMAT}. Upgrade lifebooks.")
+    return entries
+
+
+def _mapping(entry: Any, place: str) -> dict[str, Any]:
+    if entry is not None and not isinstance(entry, dict):
+        raise InputError(f"{place} must hold names with values, such as 'sex: male'.")
+    return {str(key): value for key, value in (entry or {}).items()}
+
+
+def _folder_name(name: str) -> str:
+    """A name that is one folder on any system, and stays inside the output folder."""
+    if not re.fullmatch(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,80}(?<![. ])', name):
+        raise InputError(f"'{name}' cannot name a folder. Use letters, digits, spaces, - and _.")
+    return name
+
+
+def _choose(word: str, runs: dict[str, _Run], home: Path) -> list[str]:
+    """The study's runs that a word names. A workbook that the study lacks is added to them."""
+    if word in runs:
+        return [word]
+    notebook = Notebook.find(word, Path.cwd() if word.endswith(".ipynb") else home)
+    stem = notebook.path.stem
+    names = [name for name, run in runs.items() if run.notebook.path.stem == stem] or [stem]
+    for name in names:
+        if name not in runs or word.endswith(".ipynb"):
+            runs[name] = _Run(notebook, runs[name].settings if name in runs else {})
+    return names
+
+
+def _for_all(runs: Mapping[str, _Run], values: Mapping[str, Any], folder: Path) -> dict[str, _Run]:
+    """Each value goes to every run that has such a parameter, and one at least must."""
+    known = sorted({name for run in runs.values() for name in run.notebook.accepted})
+    for name in values.keys() - set(known):
+        raise InputError(f"There is no parameter '{name}'. {suggest(name, known)}")
+    return {
+        name: run.with_values(
+            {k: v for k, v in values.items() if k in run.notebook.accepted}, folder
+        )
+        for name, run in runs.items()
+    }
+
+
+def _varied(runs: Mapping[str, _Run], entry: Mapping[str, Any], home: Path) -> dict[str, _Run]:
+    """A variant holds parameters for every run, and runs with parameters of their own."""
+    own = {key: name for key in entry if (name := _run_named(key, runs))}
+    varied = _for_all(runs, {k: v for k, v in entry.items() if k not in own}, home)
+    for key, name in own.items():
+        varied[name] = varied[name].with_values(_mapping(entry[key], key), home)
+    return varied
+
+
+def _run_named(word: str, runs: Mapping[str, Any]) -> str | None:
+    return next((name for name in (word, full_name(word)) if name in runs), None)
+
+
+def _files(run: _Run) -> dict[str, Source]:
+    """The settings that name files. Every setting is checked on the way."""
+    values = kinds.parse_all(run.notebook.accepted, {k: v for k, (v, _) in run.settings.items()})
+    return {name: value for name, value in values.items() if isinstance(value, Source)}
+
+
+def _reference(source: Source, runs: Mapping[str, Any]) -> tuple[str, str] | None:
+    """The run and the file that `@run/file` names."""
+    if not source.location.startswith("@"):
+        return None
+    word, _, file = source.location[1:].replace("\\", "/").partition("/")
+    name = _run_named(word, runs)
+    if name is None or not file:
+        raise InputError(
+            f"{source.location} must name a run of this study and one of its files. "
+            f"{suggest(word, runs)}"
+        )
+    return name, _folder_name(file)
+
+
+def _with_needs(names: Sequence[str] | set[str], runs: Mapping[str, _Run]) -> set[str]:
+    found, waiting = set(), list(names)
+    while waiting:
+        name = waiting.pop()
+        if name not in found:
+            found.add(name)
+            try:
+                references = [_reference(source, runs) for source in _files(runs[name]).values()]
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+            waiting += [reference[0] for reference in references if reference]
+    return found
+
+
+def _jobs(runs: Mapping[str, _Run], folders: Mapping[str, str], out: Path) -> list[Job]:
+    jobs = []
+    for name, run in runs.items():
+        if "output_dir" in run.settings:
+            raise InputError(f"{name}: the runner sets output_dir itself. Use --out.")
+        parameters, needs = {key: value for key, (value, _) in run.settings.items()}, set()
+        parsed = kinds.parse_all(run.notebook.accepted, parameters)
+        parameters |= {k: v for k, v in parsed.items() if type(v) in (bool, int)}
+        parameters |= {
+            k: v for k, v in parsed.items() if type(v) is float and _plain(parameters[k])
+        }
+        for key, source in _files(run).items():
+            if reference := _reference(source, folders):
+                needs.add(folders[reference[0]])
+                path = str(out / folders[reference[0]] / reference[1])
+                parameters[key] = {"path": path, "label": source.location, **source.options}
+            else:
+                parameters[key] = {
+                    "path": source.within(run.settings[key][1]).location,
+                    **source.options,
+                }
+        jobs.append(Job(folders[name], run.notebook, parameters, frozenset(needs)))
+    return jobs
+
+
+def _plain(value: Any) -> bool:
+    """A rate beyond the usual is accepted for its % sign, which must reach the notebook."""
+    return "%" not in str(value)
+
+
+def _refuse_circles(jobs: Sequence[Job]) -> None:
+    try:
+        TopologicalSorter({job.name: job.needs for job in jobs}).prepare()
+    except CycleError as error:
+        raise InputError(f"The references go in a circle: {' > '.join(error.args[1])}.") from None

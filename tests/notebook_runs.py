@@ -1,0 +1,75 @@
+"""Ways for tests to run a workbook, and to find the published files that are not ours to ship."""
+
+import json
+import pkgutil
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from importlib import import_module
+from inspect import getmembers, isfunction
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+import lifebooks.plots
+from lifebooks.workbook.book import Workbook
+from lifebooks.workbook.notebook import Notebook
+
+ROOT = Path(__file__).parents[1]
+
+
+def published_file(name):
+    """A file under ../shared/data, or a skip that says why."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} is its publisher's data and is not in ../shared/data")
+    return path
+
+
+def command(*arguments, cwd=ROOT):
+    """The real command line, in a process of its own."""
+    words = [sys.executable, "-m", "lifebooks", *map(str, arguments)]
+    return subprocess.run(words, cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def results_of(workbook, output_dir=None, **parameters):
+    """A notebook's results, from running its cells in this process with nothing drawn."""
+    path = Notebook.find(workbook, ROOT).path
+    with ExitStack() as stack:
+        folder = Path(output_dir or stack.enter_context(tempfile.TemporaryDirectory()))
+        _draw_nothing(stack)
+        namespace = {}
+        for cell in json.loads(path.read_bytes())["cells"]:
+            if cell["cell_type"] == "code":
+                exec("".join(cell["source"]), namespace)
+            if "parameters" in cell["metadata"].get("tags", []):
+                assert parameters.keys() <= namespace.keys()
+                namespace |= parameters | {"output_dir": str(folder)}
+        return json.loads((folder / "results.json").read_bytes())["results"]
+
+
+def _draw_nothing(stack):
+    stack.enter_context(mock.patch("lifebooks.workbook.book.display"))
+    stack.enter_context(mock.patch("lifebooks.workbook.book.excel_workbook", return_value=b""))
+    for method in ("figure", "explore"):
+        stack.enter_context(mock.patch.object(Workbook, method))
+    for found in pkgutil.iter_modules(lifebooks.plots.__path__):
+        module = import_module(f"lifebooks.plots.{found.name}")
+        for name, function in getmembers(module, isfunction):
+            if function.__module__ == module.__name__:
+                stack.enter_context(mock.patch.object(module, name, lambda *_, **__: None))
+
+
+def numbers_in(results, path=""):
+    """Every number in the results by its dotted key, timings aside."""
+    if isinstance(results, dict | list):
+        items = results.items() if isinstance(results, dict) else enumerate(results)
+        parts = (numbers_in(value, f"{path}.{key}") for key, value in items if key != "seconds")
+        return {key: value for part in parts for key, value in part.items()}
+    return {path[1:]: results} if isinstance(results, int | float) else {}
+
+
+def parameters_of(workbook):
+    return set(Notebook.find(workbook, ROOT).accepted) - {"output_dir"}
