@@ -1,0 +1,1 @@
+"""Graduation, closure, the Lee-Carter family, forecasts and relational models."""

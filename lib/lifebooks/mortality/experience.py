@@ -1,0 +1,81 @@
+"""A portfolio's deaths and exposures by age."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lifebooks.core import Bools, Floats, Ints
+from lifebooks.errors import InputError, listed
+from lifebooks.mortality.poisson import actual_over_expected, exact_interval
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """`exposure` is as given: `initial` (lives at the start of the year) or else central."""
+
+    ages: Ints
+    deaths: Floats
+    exposure: Floats
+    initial: bool = False
+    source: str = "unnamed experience"
+
+    @property
+    def central(self) -> Floats:
+        """Years lived, taking deaths at mid-year."""
+        return self.exposure - self.deaths / 2 if self.initial else self.exposure
+
+    @property
+    def crude_q(self) -> Floats:
+        """D / E on initial exposure, and 1 - exp(-D / E) on central."""
+        ratio = self.deaths / self.exposure
+        return ratio if self.initial else -np.expm1(-ratio)
+
+    def where(self, keep: Bools) -> "Experience":
+        return replace(
+            self, ages=self.ages[keep], deaths=self.deaths[keep], exposure=self.exposure[keep]
+        )
+
+    def fitted_on(self, ages: tuple[int, int] | None) -> "Experience":
+        """The ages in a range, or all of them, that have exposure. Checked as fit to model."""
+        first, last = ages or (self.ages[0], self.ages[-1])
+        if first < self.ages[0] or last > self.ages[-1]:
+            raise InputError(
+                f"Parameter ages: {first}-{last} reaches outside {self.source}, "
+                f"which has ages {self.ages[0]}-{self.ages[-1]}."
+            )
+        part = self.where((self.ages >= first) & (self.ages <= last))
+        impossible = (part.deaths > part.exposure) & (part.initial | (part.exposure == 0))
+        if impossible.any():
+            raise InputError(
+                f"{self.source} has more deaths than {'initial ' * self.initial}exposure at age "
+                f"{listed(part.ages[impossible])}. Correct it, or narrow the parameter ages."
+            )
+        if part.deaths.sum() > part.exposure.sum():
+            raise InputError(f"{self.source} has more deaths than exposure. Are they swapped?")
+        if np.count_nonzero(part.deaths) < 4:
+            raise InputError(
+                f"{self.source} has deaths at only {np.count_nonzero(part.deaths)} of the ages "
+                f"{first}-{last}. A fit needs four at least."
+            )
+        return part.where(part.exposure > 0)
+
+    def crude_rates(self) -> pd.DataFrame:
+        """Central rates by age, with exact 95% intervals."""
+        low, high = exact_interval(self.deaths)
+        rates = {"rate": self.deaths, "low": low, "high": high}
+        columns = {"deaths": self.deaths, "central exposure": self.central}
+        columns |= {name: deaths / self.central for name, deaths in rates.items()}
+        return pd.DataFrame(columns, index=pd.Index(self.ages, name="age"))
+
+    def against(self, rates: Floats, band: int = 10) -> pd.DataFrame:
+        """Actual over expected deaths on these central rates, by age band and in all."""
+        groups = [self.ages // band == each for each in np.unique(self.ages // band)]
+        named = {f"{self.ages[group][0]}-{self.ages[group][-1]}": group for group in groups}
+        rows = {}
+        for name, group in (named | {"All": self.ages >= 0}).items():
+            actual, expected = self.deaths[group].sum(), (self.central * rates)[group].sum()
+            ratio = actual_over_expected(actual, expected or np.nan)
+            rows[name] = (actual, expected, ratio.value, ratio.low, ratio.high)
+        columns = ["Actual", "Expected", "A/E", "95% low", "95% high"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Ages")
