@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -37,6 +37,10 @@ class Records:
     given: frozenset[str]
     place: str
     reading: Reading
+
+    def where(self, keep: ArrayLike) -> "Records":
+        chosen = np.asarray(keep)
+        return replace(self, frame=self.frame[chosen], rows=self.rows[chosen])
 
     def refuse(self, wrong: ArrayLike, column: str, cause: str) -> None:
         """Stop if any row is `wrong`, naming the rows, their ids and their values."""

@@ -181,10 +181,9 @@ def choose_sex(records: Records, sex: str | None, add_up: bool = False) -> Recor
     elif sex in (None, "total") and add_up:
         return records
     chosen = _one_of(sex, held, records.place)
-    keep = (sexes == chosen).to_numpy()
-    if not keep.all():
-        records.reading.notes.append(f"Only the {keep.sum():,} rows for {chosen} were used.")
-    return replace(records, frame=records.frame[keep], rows=records.rows[keep])
+    if len(held) > 1:
+        records.reading.notes.append(f"Only the rows for {chosen} were used.")
+    return records.where(sexes == chosen)
 
 
 def refuse_grouped(held: Ints, what: str, place: str) -> None:

@@ -32,6 +32,7 @@ class Workbook:
         self._given = {key: audit.as_given(given[key], value) for key, value in values.items()}
         self._journal = start_journal()
         self._readings_shown = 0
+        self._progress: Any = None
         self._exhibits: dict[str, Exhibit] = {}
         self._files: dict[str, pd.DataFrame] = {}
         self._warnings: list[str] = []
@@ -67,6 +68,16 @@ class Workbook:
         widget, image = explorer.explorer(draw, controls)
         live = widget._repr_mimebundle_()
         _show_image(image, alt, live, f"Live in JupyterLab. Here: {explorer.settings(controls)}.")
+
+    def progress(self, share: float, text: str) -> None:
+        """Say how far a long step has got, in Lab and on the command line, but not in the report."""
+        line = {"text/plain": f"{text}: {share:.0%}" if share < 1 else "", markup.PROGRESS: text}
+        if self._progress is None:
+            self._progress = display(line, raw=True, display_id=True)
+        else:
+            self._progress.update(line, raw=True)
+        if share >= 1:
+            self._progress = None
 
     def show_inputs(self) -> None:
         """Show the rows, totals and ranges of the inputs read since this was last called."""

@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 
+from lifebooks.workbook.markup import PROGRESS
 from lifebooks.workbook.notebook import title_of
 
 _TEMPLATES = Environment(
@@ -73,7 +74,7 @@ def _output_html(output: Any) -> str:
     for kind in ("text/markdown", "text/latex"):
         if kind in data:
             return _markdown(data[kind])
-    if "application/vnd.jupyter.widget-view+json" in data:
+    if "application/vnd.jupyter.widget-view+json" in data or PROGRESS in data:
         return ""
     text = data.get("text/plain") or output.get("text", "")
     return f"<pre>{escape(text)}</pre>" if text.strip() else ""

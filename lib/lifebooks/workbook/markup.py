@@ -7,6 +7,7 @@ from html import escape
 from numbers import Real
 from typing import Any
 
+PROGRESS = "text/vnd.lifebooks.progress"
 _IGNORE_MATH = "mathjax_ignore tex2jax_ignore"
 
 
