@@ -1,0 +1,1 @@
+"""Workers' compensation in Portugal: benefits, reserves and one-year risks."""

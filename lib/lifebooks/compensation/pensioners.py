@@ -1,0 +1,45 @@
+"""A portfolio of beneficiaries, and how each type's pension changes with age."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifebooks.core import Bools, Floats, Ints
+
+TYPES = ("victim", "spouse", "parent", "orphan")
+STEPPED_TYPES = ("spouse", "parent")
+STEP_AGE = 65
+STEP = 4 / 3
+ORPHAN_END_AGE = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Pensioners:
+    """One entry a life. Amounts are today's, for a year. `disability` is NaN where unknown."""
+
+    id: NDArray[np.object_]
+    type: NDArray[np.str_]
+    sex: NDArray[np.str_]
+    age: Ints
+    annual_pension: Floats
+    disability: Floats
+    assistance_mean: Floats
+    assistance_sd: Floats
+    expense_mean: Floats
+    expense_sd: Floats
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def where(self, keep: Bools) -> "Pensioners":
+        return Pensioners(*(getattr(self, field.name)[keep] for field in fields(self)))
+
+
+def pension_level(beneficiary: ArrayLike, age: ArrayLike, years_on: ArrayLike) -> Floats:
+    """A survivor's pension some years on, for each 1 of today's. Past 65 the step is in it."""
+    today = np.asarray(age)
+    then = today + np.asarray(years_on)
+    stepped = np.isin(beneficiary, STEPPED_TYPES) & (today < STEP_AGE) & (then >= STEP_AGE)
+    ended = (np.asarray(beneficiary) == "orphan") & (then >= ORPHAN_END_AGE)
+    return np.select([stepped, ended], [STEP, 0.0], 1.0)
