@@ -145,6 +145,37 @@ def _rate_or_file(value: Any) -> float | Source:
     return _rate(value) if is_number else Source.of(value)
 
 
+def _year_list(value: Any) -> tuple[int, ...]:
+    """Years and ranges, such as `1918,2020-2021`."""
+    spans = list_of(Kind(lambda v: YEARS.parse(v if re.search("[-–]", str(v)) else f"{v}-{v}")))
+    return tuple(year for first, last in spans.parse(value) for year in range(first, last + 1))
+
+
+def _year_weights(value: Any) -> dict[int, float]:
+    """`2020:0.25,2021:0.5`, or a YAML mapping."""
+    pairs = (
+        value.items()
+        if isinstance(value, dict)
+        else [i.split(":") for i in list_of(TEXT).parse(value)]
+    )
+    if any(len(pair) != 2 for pair in pairs) or len({str(pair[0]).strip() for pair in pairs}) < len(
+        pairs
+    ):
+        raise InputError(f"{value!r} is not a weight for each year, such as 2020:0.25,2021:0.5.")
+    return {YEAR.parse(year): SHARE.parse(weight) for year, weight in pairs}
+
+
+def _arima_order(value: Any) -> tuple[int, ...]:
+    order = re.fullmatch(
+        r"[(\[]?\s*([0-5])\s*,\s*([0-2])\s*,\s*([0-5])\s*[)\]]?", str(value).strip()
+    )
+    if not order:
+        raise InputError(
+            f"{value!r} is not p,d,q such as 1,1,0, with d up to 2 and p and q up to 5."
+        )
+    return tuple(map(int, order.groups()))
+
+
 RATE = Kind(_rate)
 SHARE = number(0, 1)
 FLAG = Kind(_flag)
@@ -153,6 +184,9 @@ AGE = count(0, MAX_AGE)
 AGES = span(0, MAX_AGE)
 YEAR = count(1600, 2500)
 YEARS = span(1600, 2500)
+YEAR_LIST = Kind(_year_list)
+YEAR_WEIGHTS = Kind(_year_weights)
+ARIMA_ORDER = Kind(_arima_order)
 SEED = count(0, 2**32 - 1)
 SEX = choice("female", "male", "total")
 FILE = Kind(Source.of, names_file=True)

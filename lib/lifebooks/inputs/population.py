@@ -1,8 +1,10 @@
 """A population by age and year: from one file of counts, from two, or from rates alone."""
 
 import numpy as np
+import pandas as pd
 
 from lifebooks import kinds
+from lifebooks.core import Floats
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.records import read_records
@@ -59,6 +61,23 @@ def read_rates(
     return Population.from_rates(
         surface.ages, surface.years, to_central_rate(q), size, surface.name
     )
+
+
+def read_us_rates(sex: str, size: float = NOMINAL_SIZE) -> Population:
+    """The US Social Security Administration's rates for 1900-2007, which pymort ships."""
+    if sex == "total":
+        return both_sexes(*(read_rates(table, size=size / 2) for table in US_RATES.values()))
+    return read_rates(US_RATES[sex], size=size)
+
+
+def read_printed_portugal() -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The Lee-Carter parameters of Nkwenti (2015), Appendix 2: by age from 0, by year from 1940."""
+
+    def columns(file: str, *names: str) -> dict[str, Floats]:
+        frame = pd.read_csv(Source(f"sample:portugal_lee_carter_{file}.csv").path)
+        return {name: frame[name].to_numpy() for name in names}
+
+    return columns("ages", "poisson_ax", "poisson_bx"), columns("years", "svd_kt", "poisson_kt")
 
 
 def both_sexes(one: Population, other: Population) -> Population:

@@ -12,8 +12,8 @@ import numpy as np
 from lifebooks.mortality.family import FREE, Terms
 from lifebooks.mortality.newton import Likelihood
 
-# Slopes of γ, as yearly changes in ln m. Real improvement is about 0.02, so 2 is as good as infinite.
-PROFILE = np.array([0.02, 0.04, 0.08, 0.16, 0.4, 2.0])
+# Slopes of γ, in ln m a year. Real improvement is about 0.02, so the last is far out.
+PROFILE = np.array([0.02, 0.04, 0.08, 0.16, 0.32])
 RUNAWAY = 1.0
 CREDIBLE = 0.1
 CHI_SQUARE_95 = 3.84
@@ -54,7 +54,7 @@ def _peak(free: Likelihood, held: Likelihood, flat: Terms) -> Terms | None:
     for slopes in (PROFILE, -PROFILE):
         terms = flat
         for slope in slopes:
-            terms, value, _ = held.climb(_tilted(held, terms, slope), steps=10, tolerance=0.01)
+            terms, value, _ = held.climb(_tilted(held, terms, slope), steps=30, tolerance=0.01)
             profile.append((value, slope, terms))
     at_infinity = np.mean([value for value, slope, _ in profile if abs(slope) == PROFILE[-1]])
     terms, value, converged = _climb(free, min(profile, key=lambda point: point[0])[2], 100)

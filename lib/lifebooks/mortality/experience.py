@@ -71,7 +71,8 @@ class Experience:
     def against(self, rates: Floats, band: int = 10) -> pd.DataFrame:
         """Actual over expected deaths on these central rates, by age band and in all."""
         groups = [self.ages // band == each for each in np.unique(self.ages // band)]
-        named = {f"{self.ages[group][0]}-{self.ages[group][-1]}": group for group in groups}
+        ends = (dict.fromkeys(self.ages[group][[0, -1]].astype(str)) for group in groups)
+        named = dict(zip(map("-".join, ends), groups, strict=True))
         rows = {}
         for name, group in (named | {"All": self.ages >= 0}).items():
             actual, expected = self.deaths[group].sum(), (self.central * rates)[group].sum()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 from scipy.special import expit
 
 from lifebooks.core import Floats
@@ -56,45 +55,32 @@ def fit_law(law: str, experience: Experience) -> LawFit:
         constant = level * point[2] if len(point) == 3 else 0.0
         return _rates(law, constant, point[0] + point[1] * (ages - centre) / 10)
 
-    def solve(*start: float) -> Floats:
-        return least_squares(
-            lambda point: poisson.deviance_residuals(deaths, exposure * rates(point)),
-            start,
-            jac="3-point",
-            bounds=([-50, -10, 0][: len(start)], [10, 10, np.inf][: len(start)]),
-            xtol=1e-13,
-            ftol=1e-14,
-            gtol=1e-12,
-        ).x
+    def solve(*start: float) -> tuple[float, Floats, Floats, bool]:
+        lowest = [-np.inf, -np.inf, 0][: len(start)]
+        point, covariance, converged = poisson.maximise(deaths, exposure, rates, start, lowest)
+        return poisson.deviance(deaths, exposure * rates(point)), point, covariance, converged
 
-    def deviance(point: Floats) -> float:
-        return poisson.deviance(deaths, exposure * rates(point))
-
-    point = solve(np.log(level), 0.5)
+    best = solve(np.log(level), 0.5)
     if law == "makeham":
         # The likelihood can have a second peak at a steeper slope, so start from both sides.
-        others = [solve(*point, 0.01), solve(point[0] - 0.5, 1.2, 0.3)]
-        point = min(
-            [point, *(o for o in others if deviance(o) < deviance(point) - 1e-8)], key=deviance
-        )
+        for other in (solve(*best[1], 0.01), solve(best[1][0] - 0.5, 1.2, 0.3)):
+            best = other if other[0] < best[0] - 1e-8 else best
+    deviance, point, covariance, converged = best
 
-    fitted = rates(point)
-    a, c = level * point[2] if len(point) == 3 else 0.0, point[1] / 10
+    # Back from the centred and scaled parameters, with errors by the delta method.
+    c = point[1] / 10
     b = np.exp(point[0] - c * centre)
-    by_predictor = fitted * (1 - fitted) if law == "kannisto" else fitted - a
-    slopes = np.array([by_predictor, by_predictor * ages, np.ones_like(fitted)])[: len(point)]
-    scale = np.sqrt(slopes**2 @ (exposure / fitted))
-    slopes = slopes / scale[:, None]
-    covariance = np.linalg.pinv((slopes * exposure / fitted) @ slopes.T)
-    score = slopes @ (deaths / fitted - exposure)
-    errors = np.r_[np.sqrt(np.diag(covariance)) / scale, np.nan]
-    estimates = {"a": (a, errors[2]), "b": (b, b * errors[0]), "c": (c, errors[1])}
-    if law != "makeham":
-        del estimates["a"]
+    slopes = np.array([[b, -b * centre / 10, 0], [0, 0.1, 0], [0, 0, level]])[:, : len(point)]
+    errors = np.sqrt(np.einsum("ij,jk,ik->i", slopes, covariance, slopes))
+    estimates = {"b": (b, errors[0]), "c": (c, errors[1])}
+    if law == "makeham":
+        estimates = {
+            "a": (level * point[2], errors[2]) if len(point) == 3 else (0, np.nan)
+        } | estimates
     return LawFit(
         law,
         {name: float(value) for name, (value, _) in estimates.items()},
         {name: float(error) for name, (_, error) in estimates.items()},
-        deviance(point),
-        converged=bool(score @ covariance @ score < 1e-6 * max(1.0, deviance(point) / 100)),
+        deviance,
+        converged,
     )

@@ -218,7 +218,8 @@ class Likelihood:
                     bent = self.refit_ages(trial, aim, expected)
                     if (tried := self.evaluate(bent))[0] < new_value:
                         trial, (new_value, new_expected) = bent, tried
-                if new_value <= value + rounding:
+                # A thin cell can be thrown to zero unnoticed in the total, and never come back.
+                if new_value <= value + rounding and (new_expected * 1e3 >= expected).all():
                     break
             else:
                 return terms, value, at_peak

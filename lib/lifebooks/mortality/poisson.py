@@ -1,5 +1,7 @@
 """The Poisson likelihood of deaths, which every mortality model here is fitted by."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv, gammaln, kl_div, xlogy
@@ -19,6 +21,37 @@ def deviance_residuals(deaths: Floats, expected: Floats) -> Floats:
 def log_likelihood(deaths: Floats, expected: Floats, weights: Floats | float = 1.0) -> float:
     """With the gamma function for D!, since published deaths are often fractional."""
     return float(np.sum(weights * (xlogy(deaths, expected) - expected - gammaln(deaths + 1))))
+
+
+def maximise(
+    deaths: Floats,
+    exposure: Floats,
+    rates: Callable[[Floats], Floats],
+    start: ArrayLike,
+    lowest: ArrayLike = -np.inf,
+) -> tuple[Floats, Floats, bool]:
+    """The likeliest parameters of `rates`, their covariance, and whether the score there is zero.
+
+    The parameters should be of a size near 1. The covariance is from Fisher's information.
+    """
+    from scipy.optimize import least_squares
+
+    with np.errstate(over="ignore", invalid="ignore"):  # a trial step may be wild
+        point = least_squares(
+            lambda point: deviance_residuals(deaths, exposure * rates(point)),
+            start,
+            jac="3-point",
+            bounds=(lowest, np.inf),
+            xtol=1e-13,
+            ftol=1e-14,
+            gtol=1e-12,
+        ).x
+    fitted, steps = rates(point), 1e-6 * np.eye(len(point))
+    slopes = np.array([rates(point + step) - rates(point - step) for step in steps]) / 2e-6
+    covariance = np.linalg.pinv((slopes * exposure / fitted) @ slopes.T)
+    score = slopes @ (deaths / fitted - exposure)
+    tolerance = 1e-6 * max(1.0, deviance(deaths, exposure * fitted) / 100)
+    return point, covariance, bool(score @ covariance @ score < tolerance)
 
 
 def exact_interval(deaths: ArrayLike, level: float = 0.95) -> tuple[Floats, Floats]:

@@ -85,7 +85,7 @@ class Population:
         return np.array([given.get(year, 1.0) for year in self.years.tolist()])
 
     def weights(self, cohort_clip: int = 0, years: Mapping[int, float] | None = None) -> Floats:
-        """None for empty cells and the `cohort_clip` cohorts at each end; else the year's weight."""
+        """Zero for empty cells and `cohort_clip` cohorts at each end; else the year's weight."""
         if cohort_clip >= min(len(self.ages), len(self.years)) - 2:
             raise InputError(
                 f"Parameter cohort_clip: {cohort_clip} leaves too little of {len(self.ages)} "

@@ -7,6 +7,7 @@ from html import escape
 from typing import Any
 
 import ipywidgets as widgets
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 _WIDE = {"style": {"description_width": "170px"}, "layout": {"width": "min(560px, 95%)"}}
@@ -14,7 +15,8 @@ _WIDE = {"style": {"description_width": "170px"}, "layout": {"width": "min(560px
 
 def png(figure: Figure, dpi: int = 150) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=dpi, metadata={"Software": None})
+    figure.set_dpi(dpi)
+    FigureCanvasAgg(figure).print_png(stream)  # savefig would lay the figure out twice
     return stream.getvalue()
 
 
