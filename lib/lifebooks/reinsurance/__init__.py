@@ -1,0 +1,1 @@
+"""Annuity claims on impaired lives, and the excess of loss treaties that cover them."""

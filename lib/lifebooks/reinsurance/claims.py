@@ -1,0 +1,126 @@
+"""A book of settled claims, and the basis on which it is valued. Time 0 is settlement."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifebooks.core import Curve, Floats, Ints, LifeTable, survival_from
+from lifebooks.errors import InputError, suggest
+from lifebooks.reinsurance.index_clause import FULL, IndexClause
+
+TIMINGS = ("advance", "arrears", "published")
+Tables = Mapping[str, LifeTable]
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """One entry for each claimant, with amounts in the money of settlement. NaN is not given.
+
+    Claimants with the same `loss` share one retention. `step_ages` and `step_amounts` have a
+    column for each step.
+    """
+
+    id: NDArray[np.object_]
+    loss: NDArray[np.object_]
+    sex: NDArray[np.object_]
+    age: Ints
+    lump_sum: Floats
+    annual_amount: Floats
+    life_expectancy_reduction: Floats
+    life_expectancy: Floats
+    index_at_settlement: Floats
+    settlement_delay: Floats
+    step_ages: Floats
+    step_amounts: Floats
+    variation_probability: Floats
+    variation_increase: Floats
+    variation_year: Floats
+    capitalised_multiplier: Floats
+    delayed_multiplier: Floats
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    def take(self, which: ArrayLike) -> "Claims":
+        return Claims(**{f.name: getattr(self, f.name)[which] for f in fields(self)})
+
+    @cached_property
+    def loss_number(self) -> Ints:
+        """Each claimant's loss, counted from 0 in order of first appearance."""
+        numbers: dict[Any, int] = {}
+        return np.array([numbers.setdefault(name, len(numbers)) for name in self.loss.tolist()])
+
+    @cached_property
+    def leads(self) -> Ints:
+        """The first claimant of each loss."""
+        return np.unique(self.loss_number, return_index=True)[1]
+
+    def by_loss(self, values: Floats) -> Floats:
+        """Values by claimant, on the first axis, added up within each loss."""
+        totals, others = values[self.leads], self._followers
+        np.add.at(totals, self.loss_number[others], values[others])
+        return totals
+
+    @cached_property
+    def _followers(self) -> Ints:
+        return np.setdiff1d(np.arange(len(self)), self.leads)
+
+    def amounts(self, years: int) -> Floats:
+        """The yearly amount at times 0, 1, ..., after steps but before inflation or variation."""
+        amounts = np.repeat(self.annual_amount[:, None], years, axis=1)
+        for ages, stepped in zip(self.step_ages.T, self.step_amounts.T, strict=True):
+            who = np.flatnonzero(~np.isnan(ages))
+            reached = np.arange(years) >= (ages - self.age)[who, None]
+            amounts[who] = np.where(reached, stepped[who, None], amounts[who])
+        return amounts
+
+    def by_sex(self, tables: Tables) -> list[tuple[Ints, LifeTable]]:
+        """The claimants of each sex with their table, which must cover their ages."""
+        groups = [(np.flatnonzero(self.sex == sex), tables[sex]) for sex in sorted(set(self.sex))]
+        for who, table in groups:
+            table.require_ages(self.age[who], "claim " + self.id[who])
+        return groups
+
+    def mortality(self, tables: Tables, year: int | None = None) -> Floats:
+        """Each claimant's unimpaired q in years 0, 1, ..., until the last of them must be dead."""
+        groups = self.by_sex(tables)
+        years = max(table.last_age + 1 - self.age[who].min() for who, table in groups)
+        q = np.empty((len(self), years))
+        for who, table in groups:
+            q[who] = table.rates(self.age[who], year, years)
+        return q
+
+
+def index_from(inflation: ArrayLike, years: int) -> Floats:
+    """The index at times 0, 1, ... from one rate, or from yearly rates of which the last holds."""
+    rates = np.atleast_1d(np.asarray(inflation, dtype=np.float64))
+    return np.r_[1.0, np.cumprod(1 + rates[np.minimum(np.arange(years - 1), len(rates) - 1)])]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """`q` is by claimant and year, and `index` is the annuities' index, 1 at settlement."""
+
+    q: Floats
+    index: Floats
+    curve: Curve
+    timing: str = "advance"
+    clause: IndexClause = FULL
+
+    def __post_init__(self) -> None:
+        if self.timing not in TIMINGS:
+            raise InputError(f"Unknown timing '{self.timing}'. {suggest(self.timing, TIMINGS)}")
+
+    @property
+    def years(self) -> int:
+        return self.q.shape[1]
+
+    @cached_property
+    def paying(self) -> Floats:
+        """The chance that each claimant receives what falls due at each time."""
+        alive = survival_from(self.q)
+        return alive[:, 1:] if self.timing == "published" else alive[:, :-1]

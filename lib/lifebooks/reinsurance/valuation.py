@@ -1,0 +1,103 @@
+"""Expected payments and recoveries, summed over lifetimes and never simulated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifebooks.core import Floats, Ints, survival_from
+from lifebooks.reinsurance.claims import Basis
+from lifebooks.reinsurance.index_clause import recovered
+from lifebooks.reinsurance.layers import Layer
+from lifebooks.reinsurance.payments import Payments
+from lifebooks.reinsurance.shared_losses import shared_flows
+
+_BLOCK_CELLS = 25_000  # arrays of this size stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Recoveries:
+    """By layer: `values` by loss, and expected `flows` by year, which leave out the lump sums."""
+
+    values: Floats
+    flows: Floats
+
+    @property
+    def total(self) -> float:
+        return float(self.values.sum())
+
+
+def annuity_flows(payments: Payments, basis: Basis) -> Floats:
+    """Each claimant's expected annuity payments at times 0, 1, ..., from the ground up."""
+    count, weighted = len(payments.claims), payments.amounts * payments.chance[:, None]
+    weighted[payments.owner[count:]] += weighted[count:]
+    return weighted[:count] * basis.paying[:, : payments.years] * basis.index[: payments.years]
+
+
+def reserves_given_survival(payments: Payments, basis: Basis) -> Floats:
+    """Each annuity's reserve at each time if its claimant is alive, in the money of settlement.
+
+    It includes what falls due then, and is NaN where the claimant cannot be alive.
+    """
+    alive = survival_from(basis.q)[:, :-1]
+    expected = basis.curve.values_ahead(annuity_flows(payments, basis))
+    return expected / np.where(alive > 0, alive, np.nan) / basis.index
+
+
+def expected_recoveries(payments: Payments, layers: Sequence[Layer], basis: Basis) -> Recoveries:
+    """The value at settlement of what each layer pays on the payments that a treaty counts."""
+    claims, years = payments.claims, payments.years
+    loss, sizes = claims.loss_number[payments.owner], np.bincount(claims.loss_number)
+    discount = basis.curve.discount(np.arange(years))
+    lump_sums = claims.by_loss(claims.lump_sum)
+    deflated = lump_sums / basis.clause.deflator(claims.index_at_settlement[claims.leads])
+    values = np.array([*recovered(lump_sums, deflated, layers)]).reshape(len(layers), len(sizes))
+    flows = np.zeros((len(layers), basis.years))
+
+    alone = np.flatnonzero(sizes[loss] == 1)
+    alone = alone[np.argsort(claims.age[payments.owner[alone]], kind="stable")]
+    for rows in np.array_split(alone, 1 + len(alone) * years // _BLOCK_CELLS):
+        weight = basis.paying[payments.owner[rows], :years] * payments.chance[rows, None]
+        lived = np.flatnonzero(weight.any(axis=0)).max(initial=0) + 1  # lives of like age end alike
+        for layer, to_date in enumerate(recovered(*_totals(payments, basis, rows, lived), layers)):
+            expected = to_date[:, 1:] - to_date[:, :-1]
+            expected *= weight[:, :lived]
+            flows[layer, :lived] += expected.sum(axis=0)
+            np.add.at(values[layer], loss[rows], expected @ discount[:lived])
+
+    for number in np.flatnonzero(sizes > 1):
+        rows = np.flatnonzero(loss == number)
+        owner, totals = payments.owner[rows], np.stack(_totals(payments, basis, rows, years))
+        name, paying = claims.loss[owner[0]], basis.paying[owner, :years]
+        shared = shared_flows(name, owner, payments.chance[rows], paying, totals, layers)
+        for layer, expected in enumerate(shared):
+            flows[layer, :years] += expected
+            values[layer, number] += expected @ discount
+    return Recoveries(values, flows)
+
+
+def _totals(payments: Payments, basis: Basis, rows: Ints, years: int) -> tuple[Floats, Floats]:
+    claims, owner = payments.claims, payments.owner[rows]
+    at_settlement, amounts = claims.index_at_settlement[owner], payments.amounts[rows, :years]
+    return basis.clause.totals(claims.lump_sum[owner], amounts, at_settlement, basis.index[:years])
+
+
+def totals_given_survival(payments: Payments, basis: Basis) -> tuple[Floats, Floats]:
+    """Each loss's totals to date, paid and deflated, after what falls due at times 0, 1, ...
+
+    Every claimant lives as long as the table allows, and no variation is ordered.
+    """
+    claims = payments.claims
+    amounts = np.zeros((len(claims), basis.years))
+    amounts[:, : payments.years] = payments.amounts[: len(claims)]
+    paid, deflated = basis.clause.totals(
+        claims.lump_sum, amounts * (basis.paying > 0), claims.index_at_settlement, basis.index
+    )
+    return claims.by_loss(paid[:, 1:]), claims.by_loss(deflated[:, 1:])
+
+
+def first_reached(payments: Payments, layers: Sequence[Layer], basis: Basis) -> Floats:
+    """By layer and loss, the time of the first recovery given survival; NaN if there is none."""
+    to_date = recovered(*totals_given_survival(payments, basis), layers)
+    reached = (each > 1e-6 for each in to_date)  # rounding can leave a speck at the attachment
+    return np.array([np.where(each.any(axis=1), each.argmax(axis=1), np.nan) for each in reached])
