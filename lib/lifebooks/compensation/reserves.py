@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from lifebooks.compensation.pensioners import (
     ORPHAN_END_AGE,
@@ -20,7 +20,7 @@ from lifebooks.compensation.pensioners import (
 from lifebooks.core import Curve, Floats, Ints, LifeTable, annuity
 from lifebooks.errors import InputError, suggest
 
-# The 13/24 rule treats this share of a year's instalments as paid at its start, the rest at its end.
+# The 13/24 rule puts this share of a year's instalments at its start, and the rest at its end.
 EARLY_SHARE = 13 / 24
 
 
@@ -50,6 +50,12 @@ class Basis:
             chosen = lives.sex == sex
             values[chosen] = value(self.tables[sex], lives.where(chosen))
         return values
+
+
+def a_year_on(curve: Curve, years: int) -> Curve:
+    """The curve a year from now, if rates follow today's forward rates."""
+    terms = np.arange(1.0, years + 1)
+    return Curve(terms, (curve.discount(1) / curve.discount(terms + 1)) ** (1 / terms) - 1)
 
 
 def pension_factor(
@@ -135,7 +141,7 @@ def surviving_amounts(
 def cash_flows(lives: Pensioners, basis: Basis) -> tuple[Floats, Floats]:
     """Expected pensions, and assistance, at times 0, 1, ..., placed as the 13/24 rule has them."""
 
-    def flows(amounts: Floats, level: Callable[[str, Ints, Ints], Floats]) -> Floats:
+    def flows(amounts: Floats, level: Callable[[str, Ints, Ints], NDArray[np.floating]]) -> Floats:
         parts = []
         for beneficiary, ages, alive in surviving_amounts(lives, basis, amounts):
             times = np.arange(alive.shape[1])

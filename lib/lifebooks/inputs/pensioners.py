@@ -1,0 +1,129 @@
+"""A workers' compensation insurer's files: its pensioners, past revisions, and past short rates."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from lifebooks import kinds
+from lifebooks.compensation.pensioners import TYPES, Pensioners
+from lifebooks.core import Floats, LifeTable
+from lifebooks.errors import InputError, suggest
+from lifebooks.inputs.block import find_header
+from lifebooks.inputs.cells import CellError, read_dates
+from lifebooks.inputs.columns import Column, fold
+from lifebooks.inputs.records import Records, read_records, records_in
+from lifebooks.inputs.sheets import Document
+from lifebooks.source import Reference, Source
+
+FEWEST_OBSERVATIONS = 5
+
+_SPELLINGS = {
+    "victim": ("victims", "injured", "injured worker", "worker", "sinistrado", "sinistrada"),
+    "spouse": ("spouses", "partner", "widow", "widower", "husband", "wife", "conjuge"),
+    "parent": ("parents", "ascendant", "father", "mother", "ascendente"),
+    "orphan": ("orphans", "child", "descendant", "orfao", "orfa", "descendente"),
+}
+_TYPE_OF = {fold(word): name for name, words in _SPELLINGS.items() for word in (name, *words)}
+_COSTS = ("assistance_mean", "assistance_sd", "expense_mean", "expense_sd")
+_PENSIONERS = (
+    Column("id", "id"),
+    Column("type", "text", synonyms=("beneficiary", "beneficiary type", "pensioner type", "tipo")),
+    Column("sex", "sex"),
+    Column("age", "age"),
+    Column("annual_pension", "amount", synonyms=("pension", "yearly pension", "pensao anual")),
+    Column("disability", "share", False, synonyms=("disability coefficient", "incapacidade")),
+    *(Column(name, "amount", False, 0.0) for name in _COSTS),
+)
+_BEFORE_AND_AFTER = (
+    Column("pension_before", "amount", synonyms=("before", "old pension")),
+    Column("pension_after", "amount", synonyms=("after", "new pension", "revised pension")),
+)
+_REVISION = Column("revision", synonyms=("increase", "relative revision", "rise", "severity"))
+_SHORT_RATE = Column("rate", "rate", synonyms=("short rate", "spot", "interest rate", "yield"))
+_DATE = Column("date", "text", synonyms=("year", "time", "month", "day"))
+
+
+def read_pensioners(
+    reference: Reference, tables: Mapping[str, LifeTable], valuation_year: int | None = None
+) -> Pensioners:
+    """Every row as a life. One whose age is outside the table for its sex is refused."""
+    records = read_records(reference, _PENSIONERS, valuation_year)
+    frame = records.frame
+    types = frame["type"].map({word: _TYPE_OF.get(fold(word)) for word in frame["type"].unique()})
+    for word in frame["type"][types.isna()][:1]:
+        records.refuse(types.isna(), "type", f"the type is not known. {suggest(word, TYPES)}")
+    counts = types.value_counts().sort_index()
+    records.reading.facts.append(", ".join(f"{n:,} {name}" for name, n in counts.items()))
+    for table in dict.fromkeys(tables.values()):
+        sexes = [sex for sex, its in tables.items() if its is table]
+        records.refuse(
+            frame["sex"].isin(sexes) & ~frame["age"].between(table.first_age, table.last_age),
+            "age",
+            f"outside the table {table.source}, which covers ages "
+            f"{table.first_age}-{table.last_age}.",
+        )
+    columns = {field.name: frame[field.name].to_numpy() for field in fields(Pensioners)}
+    columns |= {"type": types.to_numpy(dtype=str), "sex": frame["sex"].to_numpy(dtype=str)}
+    return Pensioners(**columns)
+
+
+def read_revisions(reference: Reference) -> Floats:
+    """Rises as shares of the pension, from `pension_before, pension_after` or from `revision`."""
+    document = Document(reference)
+    mapped = "revision" in str(document.source.options.get("columns", ""))
+    if not mapped and any(
+        find_header(sheet, (*_BEFORE_AND_AFTER, Column("revision", required=False))) is not None
+        for sheet in document.sheets()
+    ):
+        records = records_in(document, _BEFORE_AND_AFTER)
+        before, after = (records.frame[column.name] for column in _BEFORE_AND_AFTER)
+        records.refuse(before == 0, "pension_before", "a rise cannot be measured from zero.")
+        sizes, column = (after / before - 1).to_numpy(), "pension_after"
+    else:
+        records = records_in(document, [_REVISION])
+        sizes, column = records.frame["revision"].to_numpy(), "revision"
+    records.refuse(sizes <= 0, column, "not a rise. Only rises are modelled: take these rows out.")
+    if column == "revision" and np.median(sizes) > 1:
+        raise InputError(
+            f"{records.place}, column revision: the middle value, {np.median(sizes):g}, would be a "
+            f"rise of {np.median(sizes):.0%}. Write 25% as 0.25 or with its % sign, or give the "
+            "columns pension_before and pension_after."
+        )
+    _require_variety(records, sizes, "revisions")
+    return sizes
+
+
+def read_rate_history(reference: Reference) -> tuple[Floats, Floats]:
+    """Times in years, rising, and the short rate at each. `date` holds dates, or years."""
+    source = Source.of(reference)
+    records = read_records(source, [_DATE, _SHORT_RATE])
+    times = _years(records, source)
+    records.refuse(pd.Series(times).duplicated(keep=False), "date", "the date repeats.")
+    rates = records.frame["rate"].to_numpy()
+    _require_variety(records, rates, "rates")
+    records.reading.facts.append(f"over {np.ptp(times):.1f} years")
+    return np.sort(times), rates[np.argsort(times)]
+
+
+def _years(records: Records, source: Source) -> Floats:
+    written = records.frame["date"]
+    if written.str.fullmatch(r"\d{4}").all():
+        return written.to_numpy(dtype=float)
+    order = kinds.optional(kinds.choice("dmy", "mdy")).parse(source.options.get("dates"))
+    try:
+        days = read_dates(list(written.str.replace(r"^(\d{4}-\d\d)$", r"\1-01", regex=True)), order)
+    except CellError as error:
+        raise InputError(
+            f"{records.place}, row {records.rows[error.index]}, column date: {error.cause}"
+        ) from None
+    records.refuse([day is None for day in days], "date", "the cell is blank.")
+    return np.array([day.toordinal() / 365.25 for day in days if day])
+
+
+def _require_variety(records: Records, values: Floats, what: str) -> None:
+    if len(values) < FEWEST_OBSERVATIONS or np.ptp(values) < 1e-9:
+        raise InputError(
+            f"{records.place}: a fit needs at least {FEWEST_OBSERVATIONS} {what}, not all equal."
+        )
