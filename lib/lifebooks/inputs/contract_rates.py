@@ -65,8 +65,9 @@ class RateReader:
             form, count = ("makeham", 3) if "makeham" in entry else ("gompertz", 2)
             a, b, c = [0.0, *each(kinds.to_number, count)(written[form])][-3:]
             if abs(c) > 1:
-                raise InputError(f"c is {c:g}, but the law is a + b·exp(c·age). Give ln({c:g}).")
-            rate = Rate(f"{f'{a:g} + ' * (a != 0)}{b:g} exp({c:g} age)", (Law(a, b, c),))
+                raise InputError(f"c is {c:g}, but in a + b·exp(c·age) it is about 0.1.")
+            growth = f"{b:g} exp({c:g} age)"
+            rate = Rate(f"({a:g} + {growth})" if a else growth, (Law(a, b, c),))
         return rate.scaled(entry.get("times", kinds.number(0).parse, 1), self.certain)
 
     def _from_table(self, source: Source, is_death: bool) -> Rate:
@@ -78,6 +79,7 @@ class RateReader:
         table = self._tables[key]
         # Only a table of deaths is closed: the last age of any other keeps the rate it gives.
         if isinstance(table, LifeTable):
+            table.require_ages(max(int(self.entry_age), table.first_age))
             name, q, beyond = table.source, table.q.reshape(len(table.q), -1), 1.0
         else:
             name, q, beyond = table.name, table.values, 1.0 if table.values[-1, 0] == 1 else np.nan

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from lifebooks import kinds
+from lifebooks.core import Curve
 from lifebooks.errors import InputError, suggest
 from lifebooks.inputs import contract_states
+from lifebooks.inputs.contract_ends import capped, natural_end, never_paid, yield_to_certain_death
 from lifebooks.inputs.contract_entries import Entry, each, one_of, state_name
 from lifebooks.inputs.contract_rates import RateReader, check_rates
 from lifebooks.inputs.curves import read_curve
@@ -44,8 +46,9 @@ Parse = Callable[[Any], Any]
 def find_contract(reference: Reference | float) -> Source:
     """A file, or a case that ships, named like `1.1` or `case_1_1`."""
     written = str(reference).strip()
-    if not re.fullmatch(r"(case|cs)?[-_ .\d]+(sensitivity)?", written, re.IGNORECASE):
-        return Source.of(written if isinstance(reference, float) else reference)
+    is_name = re.fullmatch(r"(case|cs)?[-_ .\d]+(sensitivity)?", written, re.IGNORECASE)
+    if not isinstance(reference, int | float) and not (is_name and isinstance(reference, str)):
+        return Source.of(reference)
     words = re.findall(r"\d+|sensitivity", written.lower().removesuffix(".0"))
     if "_".join(words) not in (case.replace(".", "_") for case in CASES):
         raise InputError(f"No case '{written}' ships. Choose from: {', '.join(CASES)}.")
@@ -97,14 +100,23 @@ def read_contract(
 
     end_age = top.get("end_age", age)
     if end_age is None:
-        end_age = _natural_end(top, transitions, [*payments, *filter(None, [premium])], reader)
+        end_age = natural_end(top, transitions, [*payments, *filter(None, [premium])], reader)
     if end_age <= entry_age:
         top.refuse(f"it ends at age {end_age:g}, which is not after entry at {entry_age:g}.")
+    if not continuous:
+        transitions = yield_to_certain_death(transitions, reader)
+    technical_rate, implied_margin = _technical_rate(top)
     contract = Contract(
-        top.get("title", kinds.TEXT.parse, source.name),
-        *(continuous, entry_age, end_age, states),
-        tuple(transitions if continuous else _yield_to_certain_death(transitions, reader)),
-        *(payments, premium, *_technical_rate(top)),
+        name=top.get("title", kinds.TEXT.parse, source.name),
+        continuous=continuous,
+        entry_age=entry_age,
+        end_age=end_age,
+        states=states,
+        transitions=tuple(transitions),
+        payments=payments,
+        premium=premium,
+        technical_rate=technical_rate,
+        implied_margin=implied_margin,
         covariance=_covariance(top, transitions),
         curve=top.get("curve", lambda written: _curve(written, source)),
         currency=top.get("currency", kinds.TEXT.parse),
@@ -112,8 +124,11 @@ def read_contract(
     check_rates(contract, entries)
 
     own_note = [top.get("note", kinds.TEXT.parse)] if "note" in top else []
-    doubts = [*contract_states.doubts(top, states, moves), *_never_paid(contract, entries, paying)]
-    reading.facts.append(f"{len(states)} states, {len(moves)} transitions, {len(paying)} payments")
+    doubts = [*contract_states.doubts(top, states, moves), *never_paid(contract, entries, paying)]
+    doubts += capped(contract, entries, reader)
+    reading.facts.append(
+        f"states: {len(states)}; transitions: {len(moves)}; payments: {len(paying)}"
+    )
     if reader.latest_first_year is not None:
         reading.notes.append(f"Tables by year are read for a life that enters in {reader.year}.")
     reading.notes.extend(guesses)
@@ -189,9 +204,9 @@ def _payment(entry: Entry, states: Sequence[str], entry_age: float, age: Parse) 
     period = _period(entry, age, entry_age)
     if period.last <= period.first:
         entry.refuse(f"until_age, {period.last:g}, is not after the entry age, {entry_age:g}.")
+    timing = entry.get("timing", kinds.choice("advance", "arrears").parse)
     if str(entry.values.get("per_year")).strip().lower() == "continuous":
         return Payment(paid_in, amount, period, per_year=None)
-    timing = entry.get("timing", kinds.choice("advance", "arrears").parse)
     per_year = entry.get("per_year", kinds.count(1, 52).parse, 1)
     return Payment(paid_in, amount, period, per_year, timing == "arrears")
 
@@ -212,55 +227,9 @@ def _technical_rate(top: Entry) -> tuple[float | None, float | None]:
     return None, entry.get("implied_plus", kinds.RATE.parse)
 
 
-def _curve(written: Any, contract: Source) -> Any:
+def _curve(written: Any, contract: Source) -> Curve:
     curve = kinds.RATE_OR_FILE.parse(written)
     return read_curve(curve.within(contract.path.parent) if isinstance(curve, Source) else written)
-
-
-def _natural_end(
-    top: Entry, transitions: Sequence[Transition], payments: Sequence[Payment], reader: RateReader
-) -> float:
-    """The age after which nothing is paid: the dates run out, or else the tables do."""
-    covers = [move.cover.last for move in transitions if move.benefit]
-    last_paid = max([*covers, *(payment.period.last for payment in payments)])
-    ends = {move.source: math.inf for move in transitions}
-    ends |= {state: math.inf for payment in payments for state in payment.states}
-    for move in transitions:
-        if move.risk == "mortality" and move.possible.last == math.inf:
-            ends[move.source] = min(ends[move.source], reader.certain_from(move.lower) + 1)
-    end = min(last_paid, max(ends.values()))
-    if end > MAX_AGE:
-        endless = [state for state, age in ends.items() if age > MAX_AGE]
-        top.refuse(f"end_age is needed, as no table of deaths ends a stay in {endless[0]}.")
-    return end
-
-
-def _yield_to_certain_death(moves: Sequence[Transition], reader: RateReader) -> list[Transition]:
-    """From the age at which a table makes death certain, a state has no other exit."""
-    kept = list(moves)
-    deaths = [(i, move) for i, move in enumerate(moves) if move.risk == "mortality"]
-    for state in {move.source for move in moves}:
-        ends = [(reader.certain_from(m.upper), i) for i, m in deaths if m.source == state]
-        end, winner = min(ends, default=(math.inf, None))
-        for i, move in enumerate(moves):
-            if move.source == state and i != winner and end < move.possible.last:
-                kept[i] = replace(move, possible=replace(move.possible, last=end))
-    return kept
-
-
-def _never_paid(contract: Contract, moves: Sequence[Entry], paying: Sequence[Entry]) -> list[str]:
-    first, last = contract.entry_age, contract.end_age
-
-    def outside(period: Period) -> bool:
-        return period.last <= first or period.first >= last
-
-    idle = [e for e, move in zip(moves, contract.transitions, strict=True) if outside(move.cover)]
-    idle += [
-        entry
-        for entry, each in zip(paying, contract.payments, strict=True)
-        if (not len(each.dates(first, last)) if each.per_year else outside(each.period))
-    ]
-    return [f"{e.place} pays nothing between ages {first:g} and {last:g}." for e in idle]
 
 
 def _covariance(top: Entry, transitions: Sequence[Transition]) -> Covariance | None:

@@ -137,8 +137,11 @@ class Contract:
     def band(self, ages: Floats) -> Floats:
         """The lower, best and upper rates at `ages[piece, node]`, each by transition too."""
         by_transition = [
-            np.array([rate.at(ages) for rate in (move.lower, move.best, move.upper)])
-            * move.possible.covers(ages)[:, None]
+            np.where(
+                move.possible.covers(ages)[:, None],
+                [rate.at(ages) for rate in (move.lower, move.best, move.upper)],
+                0.0,
+            )
             for move in self.transitions
         ]
         return np.stack(by_transition, axis=-1)

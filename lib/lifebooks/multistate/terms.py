@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from lifebooks.multistate.contract import Contract, Payment, Period
@@ -20,7 +21,9 @@ def rates(contract: Contract) -> pd.DataFrame:
         lower, upper = (
             bound.label.removesuffix(f" of {move.best.label}") for bound in (move.lower, move.upper)
         )
-        band = "none" if move.lower is move.upper else f"{lower} to {upper}"
+        ages = np.arange(contract.entry_age, contract.end_age)[:, None]
+        same = np.array_equal(move.lower.at(ages), move.upper.at(ages), equal_nan=True)
+        band = "none" if same else f"{lower} to {upper}"
         rows.append((move.name, move.risk, _ages(contract, move.possible), move.best.label, band))
     return pd.DataFrame(rows, columns=["Transition", "Risk", "Ages", "Best estimate", "Band"])
 

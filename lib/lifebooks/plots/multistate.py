@@ -1,0 +1,158 @@
+"""Figures of a multi-state contract: its band, reserves, sums at risk and worst case."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from lifebooks.core import Floats
+from lifebooks.multistate.model import Model
+from lifebooks.multistate.thiele import Reserves
+from lifebooks.plots import theme
+
+MOST_PANELS = 9
+_BOUNDS: dict[str, dict[str, Any]] = {
+    "upper": {"facecolor": theme.RED},
+    "lower": {"facecolor": theme.SKY, "alpha": 0.55},
+}
+
+
+def _grid(titles: Sequence[str], y: str) -> tuple[Figure, list[Any]]:
+    """A panel by age for each of the first few titles."""
+    count = min(len(titles), MOST_PANELS)
+    columns = 2 if count == 4 else min(count, 3)
+    rows = -(-count // columns)
+    figure, grid = theme.panels(rows, columns, height=1.3 + 1.9 * rows, squeeze=False)
+    for place, axes in enumerate(grid.flat):
+        if place >= count:
+            axes.remove()
+        else:
+            axes.set(title=titles[place], xlabel="Age", ylabel=y if place % columns == 0 else "")
+    if count < len(titles):
+        figure.suptitle(f"The first {count} of {len(titles)}", fontsize="medium")
+    return figure, list(grid.flat[:count])
+
+
+def _legend_below(figure: Figure, axes: Any) -> Figure:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def _names(model: Model) -> list[str]:
+    return [move.name for move in model.contract.transitions]
+
+
+def _live_states(model: Model) -> list[int]:
+    """The states that can hold a reserve."""
+    contract = model.contract
+    live = {move.source for move in contract.transitions}
+    live.update(*(payment.states for payment in contract.payments))
+    return [place for place, state in enumerate(contract.states) if state in live]
+
+
+def band(model: Model) -> Figure:
+    unit = "Intensity a year" if model.contract.continuous else "Probability a year"
+    figure, panels = _grid(_names(model), unit)
+    ages = model.ages.ravel()
+    for place, axes in enumerate(panels):
+        lower, best, upper = model.band[..., place].reshape(3, -1)
+        axes.fill_between(
+            ages, lower, upper, upper > 0, color=theme.SKY, alpha=0.5, linewidth=0, label="Band"
+        )
+        axes.plot(ages, np.where(best > 0, best, np.nan), linewidth=1.1, label="Best estimate")
+        if best.any() and upper.max() > 10 * best[best > 0].min():
+            theme.log_scale(axes.yaxis)
+    return _legend_below(figure, panels[0])
+
+
+def reserves_by_age(bases: Mapping[str, Reserves], unit: str) -> Figure:
+    model = next(iter(bases.values())).model
+    live = _live_states(model)
+    figure, panels = _grid([f"Reserve while {model.contract.states[i]}" for i in live], unit)
+    for state, axes in zip(live, panels, strict=False):
+        for name, basis in bases.items():
+            axes.plot(basis.model.edges, basis.values[:, state], label=name)
+        theme.money_ticks(axes.yaxis)
+    return _legend_below(figure, panels[0]) if len(bases) > 1 else figure
+
+
+def sums_at_risk(bases: Mapping[str, Reserves], unit: str) -> Figure:
+    figure, panels = _grid(_names(next(iter(bases.values())).model), unit)
+    for place, axes in enumerate(panels):
+        axes.axhline(0, color=theme.INK, linewidth=0.7, linestyle="-")
+        for name, basis in bases.items():
+            shown = np.where(basis.model.band[2] > 0, basis.at_risk, np.nan)[..., place]
+            axes.plot(basis.model.claim_ages.ravel(), shown.ravel(), linewidth=1.3, label=name)
+        theme.money_ticks(axes.yaxis)
+    return _legend_below(figure, panels[0])
+
+
+def _strips(axes: Any, bases: Mapping[str, Reserves]) -> None:
+    model = next(iter(bases.values())).model
+    names = _names(model)[:MOST_PANELS]
+    step = len(bases) + 0.5
+    rows = {}
+    for offset, (method, basis) in enumerate(bases.items()):
+        for bound, style in _BOUNDS.items():
+            periods = basis.periods_at(bound)
+            for place, name in enumerate(names):
+                row = place * step + offset
+                rows[row] = f"{name}, {method}" if len(bases) > 1 else name
+                spans = [(first, last - first) for first, last in periods[name]]
+                axes.broken_barh(spans, (row - 0.4, 0.8), **style)
+    axes.set_yticks(list(rows), list(rows.values()))
+    axes.set(xlabel="Age", xlim=model.edges[[0, -1]], ylim=(max(rows) + 0.7, -0.7))
+    axes.grid(False, axis="y")
+
+
+def _key() -> list[Patch]:
+    return [Patch(label=f"{bound.title()} bound", **style) for bound, style in _BOUNDS.items()]
+
+
+def bounds_taken(bases: Mapping[str, Reserves]) -> Figure:
+    count = min(len(_names(next(iter(bases.values())).model)), MOST_PANELS)
+    figure, axes = theme.panels(height=1.3 + 0.26 * count * len(bases))
+    _strips(axes, bases)
+    axes.set_title("Which bound is taken at each age")
+    figure.legend(handles=_key(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def margins(best: Reserves, worst: Reserves, title: str) -> Figure:
+    """The worst case's excess in the starting state, over the bounds that it takes."""
+    figure, (above, below) = theme.panels(2, height=4.4, sharex=True, height_ratios=[3, 2])
+    figure.set_layout_engine(None)  # fixed margins halve the time of a redraw
+    longest = max(map(len, _names(best.model)[:MOST_PANELS]))
+    left = min(max(0.13, 0.02 + 0.0095 * longest), 0.5)
+    figure.subplots_adjust(left=left, right=0.98, top=0.93, bottom=0.17, hspace=0.1)
+    start = best.model.contract.states[0]
+    excess = _first_state(worst) - _first_state(best)
+    above.plot(best.by_year().index, excess)
+    above.set(title=title, ylabel=f"Worst case less best\nestimate, while {start}")
+    theme.money_ticks(above.yaxis)
+    _strips(below, {"": worst})
+    figure.legend(handles=_key(), loc="lower center", ncols=2)
+    return figure
+
+
+def _first_state(basis: Reserves) -> Floats:
+    return basis.by_year().to_numpy()[:, 0]
+
+
+def against_worst_case(margins: pd.Series, worst: float, unit: str, spec: str) -> Figure:
+    """A bar for each method's margin over the best estimate, and a line at the worst case's."""
+    figure, axes = theme.panels(height=1.2 + 0.36 * len(margins))
+    bars = axes.barh(margins.index, margins, color=theme.BLUE, height=0.6)
+    labels = [format(abs(margin), spec) for margin in margins]
+    axes.bar_label(bars, labels, padding=4, bbox={"color": "white", "pad": 1}, zorder=3)
+    axes.axvline(worst, color=theme.RED, linestyle="--", label="The worst case", zorder=1.5)
+    axes.margins(x=0.18)
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    axes.set(title="Margin over the best estimate at entry", xlabel=unit)
+    theme.money_ticks(axes.xaxis)
+    figure.legend(loc="outside lower center")
+    return figure
