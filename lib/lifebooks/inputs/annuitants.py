@@ -1,0 +1,113 @@
+"""What the longevity workbook reads: annuities, a history of both sexes, a cause's share."""
+
+import numpy as np
+
+from lifebooks.capital.annuitants import MAX_GUARANTEE, SEXES, Annuitants
+from lifebooks.core import Floats, Ints
+from lifebooks.errors import InputError
+from lifebooks.inputs.columns import Column
+from lifebooks.inputs.population import (
+    US_RATES,
+    read_deaths_and_exposures,
+    read_population,
+    read_rates,
+)
+from lifebooks.inputs.records import read_records
+from lifebooks.inputs.surface import read_surface
+from lifebooks.mortality.population import Population
+from lifebooks.source import Reference
+
+_AMOUNT = ("amount", "annuity", "annual annuity", "pension", "annual pension", "annual benefit")
+_ESCALATION = ("escalation rate", "indexation", "increase", "annual increase", "increase rate")
+_SPOUSE_AGE = (
+    "partner age",
+    "age of spouse",
+    "spouse dob",
+    "spouse date of birth",
+    "spouse birth date",
+)
+_SHARE = (
+    "reversion",
+    "survivor share",
+    "spouse pct",
+    "spouse percent",
+    "spouse percentage",
+    "spouse proportion",
+)
+_GUARANTEE = ("guarantee", "guarantee period", "guaranteed years", "years certain")
+COLUMNS = (
+    Column("id", "id"),
+    Column("sex", "sex"),
+    Column("age", "age", synonyms=("birth date", "date of birth", "dob")),
+    Column("annual_amount", "amount", synonyms=_AMOUNT),
+    Column("escalation", "rate", False, 0.0, _ESCALATION),
+    Column("spouse_age", "age", False, synonyms=_SPOUSE_AGE),
+    Column("spouse_share", "share", False, synonyms=_SHARE),
+    Column("spouse_sex", "sex", False, synonyms=("spouse gender", "partner sex")),
+    Column("guarantee_years", "whole", False, 0, _GUARANTEE, low=0, high=MAX_GUARANTEE),
+)
+
+
+def read_annuitants(reference: Reference, valuation_year: int | None = None) -> Annuitants:
+    """`id, sex, age, annual_amount`, and any of the optional `COLUMNS`."""
+    records = read_records(reference, COLUMNS, valuation_year)
+    frame = records.frame
+    share, spouse_age = (frame[name].to_numpy(float) for name in ("spouse_share", "spouse_age"))
+    records.refuse(
+        (share > 0) & np.isnan(spouse_age),
+        "spouse_age",
+        "there is a spouse_share, so the spouse's age is needed. For a single life, give share 0.",
+    )
+    records.refuse(
+        (spouse_age > 0) & np.isnan(share),
+        "spouse_share",
+        "there is a spouse_age, so the spouse's share is needed. Give 0 if nothing is payable.",
+    )
+    if not frame["annual_amount"].any():
+        raise InputError(f"{records.place}: every annual_amount is zero, so nothing is payable.")
+    female = (frame["sex"] == "female").to_numpy()
+    stated = frame["spouse_sex"].notna().to_numpy()
+    records.reading.facts.append(f"{(share > 0).sum():,} with a spouse")
+    if ((share > 0) & ~stated).any():
+        records.reading.notes.append("A spouse with no spouse_sex is of the other sex.")
+    return Annuitants(
+        id=frame["id"].to_numpy(object),
+        female=female,
+        age=frame["age"].to_numpy(np.int64),
+        amount=frame["annual_amount"].to_numpy(float),
+        escalation=frame["escalation"].to_numpy(float),
+        guarantee=frame["guarantee_years"].to_numpy(np.int64),
+        spouse_female=np.where(stated, frame["spouse_sex"] == "female", ~female),
+        spouse_age=np.nan_to_num(spouse_age).astype(np.int64),
+        spouse_share=np.nan_to_num(share),
+    )
+
+
+def read_history(
+    population: Reference | None = None,
+    deaths: Reference | None = None,
+    exposures: Reference | None = None,
+    rates: Reference | None = None,
+) -> list[Population]:
+    """The men's and the women's history, from one kind of source or else from the US rates."""
+    if (deaths is None) != (exposures is None):
+        raise InputError("Parameters deaths and exposures: give both files, or neither.")
+    if sum(each is not None for each in (population, deaths, rates)) > 1:
+        raise InputError("Give one history: population, or deaths and exposures, or rates.")
+    if population is not None:
+        return [read_population(population, sex) for sex in SEXES]
+    if deaths is not None and exposures is not None:
+        return [read_deaths_and_exposures(deaths, exposures, sex) for sex in SEXES]
+    return [read_rates(rates or US_RATES[sex], sex) for sex in SEXES]
+
+
+def read_cause_shares(reference: Reference) -> tuple[tuple[Ints, Ints], tuple[Floats, Floats]]:
+    """From `age, share, [sex]`: the ages and the shares of deaths, for men and for women."""
+    column = Column("share", "share", synonyms=("cancer share", "share of deaths", "proportion"))
+    men, women = (read_surface(reference, [column], sex) for sex in SEXES)
+    for surface in (men, women):
+        if surface.values.shape[1] > 1:
+            raise InputError(f"{surface.name}: give one share for each age, not one for each year.")
+        for row, _ in np.argwhere(np.isnan(surface.values))[:1]:
+            raise InputError(f"{surface.name}: the share at age {surface.ages[row]} is blank.")
+    return (men.ages, women.ages), (men.values[:, 0], women.values[:, 0])
