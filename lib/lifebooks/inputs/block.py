@@ -169,17 +169,24 @@ def _is_footnote(row: Sequence[Any], columns: int) -> bool:
 
 
 def _is_total(body: Sequence[Sequence[Any]], kept: list[int], positions: dict[str, int]) -> bool:
-    """The last row is labelled a total, or has no first cell and holds the sums of those above."""
-    last = [*body[kept[-1]], *[""] * (max(positions.values()) + 1)]
-    labelled = [i for i, cell in enumerate(last) if _TOTAL.fullmatch(str(cell).strip())]
-    if labelled:
-        # "Total" in the sex column means both sexes, on a row that is otherwise complete.
-        complete = all(str(last[i]).strip() for i in positions.values())
-        return not (complete and labelled == [positions.get("sex")])
-    given = [i for i in positions.values() if str(last[i]).strip()]
-    if min(positions.values()) in given or len(kept) < 3 or not given:
-        return False
-    return all(_ends_in_its_sum([body[k][i] for k in kept if i < len(body[k])]) for i in given)
+    """Whether the last row is a total. The word alone is not enough: a life could carry it."""
+
+    def column(place: int) -> list[Any]:
+        return [body[k][place] if place < len(body[k]) else "" for k in kept]
+
+    last = dict(enumerate(str(cell).strip() for cell in body[kept[-1]]))
+    labelled = {place for place, text in last.items() if _TOTAL.fullmatch(text)}
+    numeric = {place for name, place in positions.items() if name not in ("id", "sex")}
+    given = [place for place in numeric if last.get(place)]
+    if not labelled:
+        headless = not last.get(min(positions.values())) and len(kept) > 2
+        return headless and bool(given) and all(_ends_in_its_sum(column(i)) for i in given)
+    lacking = (column(place)[:-1] for place in positions.values() if not last.get(place))
+    return (
+        bool(labelled & numeric)
+        or any(all(str(cell).strip() for cell in cells) for cells in lacking)
+        or (len(kept) > 2 and all(_ends_in_its_sum(column(place)) for place in given))
+    )
 
 
 def _ends_in_its_sum(cells: Sequence[Any]) -> bool:

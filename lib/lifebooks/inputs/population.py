@@ -28,7 +28,7 @@ def read_population(reference: Reference, sex: str | None = None) -> Population:
     records = choose_sex(read_records(source, [year, AGE, DEATHS, EXPOSURE, SEX]), sex, add_up=True)
     if sex in ("male", "female") and "sex" not in records.given:
         records.reading.notes.append(f"No column sex, so every row is taken as {sex}.")
-    sexes = records.frame["sex"].fillna("")
+    sexes = records.frame["sex"].astype(object).fillna("")
     parts = [
         _paired(*(to_surface(part, name, str(source)) for name in ("deaths", "exposure")))
         for part in (records.where(sexes == each) for each in sorted(sexes.unique()))

@@ -107,7 +107,7 @@ def typed(block: Block, columns: Sequence[Column], valuation_year: int | None = 
     records = Records(frame, block.rows, frozenset(distinct), sheet.place, sheet.reading)
     for column in columns:
         _complete(records, column)
-    return records
+    return replace(records, frame=frame[[column.name for column in columns]])
 
 
 def _parse(block: Block, column: Column, cells: Any, valuation_year: int | None) -> Any:
@@ -173,6 +173,8 @@ def _settle(block: Block, column: Column, numbers: Numbers, file_marks: set[str]
         mark = max(own or file_marks)
     if mark is None and block.sheet.delimiter in (",", " "):
         mark = None if any("," in str(cell) for cell in numbers.cells) else "point"
+    for i in np.flatnonzero(numbers.percent & (column.holds in ("amount", "age", "whole")))[:1]:
+        raise CellError(i, f"'{numbers.cells[i]}' is a percentage, which this column cannot be.")
     unit = split_unit(block.headers[column.name])[1]
     values = numbers.values(mark)
     # Excel holds a cell shown as 3% as 0.03, so under a % header small values could be either.

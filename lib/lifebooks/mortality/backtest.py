@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from lifebooks.core import Floats
 from lifebooks.mortality.arima import RANDOM_WALK, fit_arima
 from lifebooks.mortality.family import Model, Order
-from lifebooks.mortality.fitting import fit
+from lifebooks.mortality.fitting import fit, projectable
 from lifebooks.mortality.forecast import forecast, trend_input
 from lifebooks.mortality.population import Population
 
@@ -80,12 +80,12 @@ def _predictions(
     observed_jump_off: bool,
 ) -> Iterator[tuple[str, Floats, Floats, bool]]:
     for name, model in models.items():
-        fitted = fit(model, past, weights)
+        fitted = projectable(fit(model, past, weights))
         order = orders.get(name, RANDOM_WALK)
         index = trend_input(fitted.terms.k, fitted.weights)[0]
         arima = None if order == RANDOM_WALK else fit_arima(index, order)
         ahead = forecast(fitted, horizon, arima, observed_jump_off=observed_jump_off)
-        yield name, ahead.log_rates(), ahead.log_variance(), fitted.converged or fitted.ridge
+        yield name, ahead.log_rates(), ahead.log_variance(), fitted.converged
     # No change: the last rates seen, wandering as far each year as they have in the past.
     history = pd.DataFrame(np.where(weights.any(axis=0), past.log_rates, np.nan).T)
     latest, wander = history.ffill().iloc[-1].to_numpy(), (history.diff() ** 2).mean().to_numpy()

@@ -38,9 +38,10 @@ class Model:
     """Each period term, and the cohort term if any, is named by its age factor: a shape, or FREE.
 
     The constraints follow from the terms. With a(x), every k(t) sums to zero. A free age factor
-    sums to one. γ has no polynomial in year of birth up to `cohort_degree`, which must be the
-    highest that the other terms can absorb. `least_squares` is Lee and Carter's SVD in place of the
-    likelihood, with k(t) left on the `rates` or matched to the `deaths`.
+    sums to one. γ has no polynomial in year of birth up to `cohort_degree`, normally the
+    highest that the other terms can absorb; a higher one restricts the fit. `least_squares` is Lee
+    and Carter's SVD in place of the likelihood, with k(t) left on the `rates` or matched to the
+    `deaths`.
     """
 
     title: str
@@ -151,7 +152,7 @@ class Fit:
     @property
     def dispersion(self) -> float:
         """Deviance for each degree of freedom: near 1 if deaths vary only by chance."""
-        return self.deviance / max(np.count_nonzero(self.weights) - self.parameters, 1)
+        return self.deviance / max(int(np.count_nonzero(self.weights)) - self.parameters, 1)
 
     def residuals(self) -> Floats:
         """Deviance residuals by age and year, NaN where a cell had no weight."""

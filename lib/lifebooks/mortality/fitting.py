@@ -15,7 +15,7 @@ from lifebooks.mortality.svd import svd_terms
 RIDGE_NOTE = (
     "The likelihood is a ridge: a trend in k(t) can be traded for one in γ with next to no change "
     "in fit, so no peak can be relied on. The fit given is the best whose γ has no linear trend "
-    "(Hunt and Villegas, 2015)."
+    "(Hunt and Villegas, 2015). For a projection, γ has no quadratic trend either."
 )
 
 
@@ -38,7 +38,7 @@ def fit(model: Model | str, population: Population, weights: Floats | None = Non
     if model.least_squares:
         terms, converged, treated = svd_terms(population, weights, model.least_squares == "deaths")
         notes += treated
-    elif model.cohort and FREE in model.period:
+    elif model.cohort and FREE in model.period and model.cohort_degree == 0:
         level = Likelihood(model, population, weights, model.cohort_degree + 1)
         terms, converged, ridge = search_cohort_trend(likelihood, level, _start(level, population))
         likelihood = level if ridge else likelihood
@@ -52,9 +52,20 @@ def fit(model: Model | str, population: Population, weights: Floats | None = Non
     )
 
 
+def projectable(fitted: Fit) -> Fit:
+    """The fit to project. On a ridge that is a refit whose γ has no quadratic trend either.
+
+    With only its slope held, γ bends and k(t) bends against it. The two cancel in the past, but
+    are extended apart, and expectations of life then go wrong by years.
+    """
+    if not fitted.ridge:
+        return fitted
+    return fit(replace(fitted.model, cohort_degree=2), fitted.population, fitted.weights)
+
+
 def _with_deaths(model: Model, population: Population, weights: Floats) -> tuple[Floats, list[str]]:
     """Where a parameter of its own has no deaths at all, its estimate would be minus infinity."""
-    rows, columns = np.indices(weights.shape, sparse=True)
+    rows, columns = np.arange(len(weights))[:, None], np.arange(weights.shape[1])[None]
     groups = {"year": (population.years, columns)}
     if model.static_age:
         groups["age"] = (population.ages, rows)

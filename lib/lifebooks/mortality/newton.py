@@ -88,7 +88,7 @@ class Likelihood:
         diagonal = np.einsum("xii->xi", blocks)
         diagonal += 1e-11 * diagonal + 1e-12
         if blocks.shape[1] != 2:
-            return np.linalg.inv(blocks)
+            return np.asarray(np.linalg.inv(blocks), np.float64)
         determinant = blocks[:, 0, 0] * blocks[:, 1, 1] - blocks[:, 0, 1] ** 2
         return blocks[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]]) / determinant[:, None, None]
 

@@ -48,7 +48,7 @@ def maximise(
         ).x
     fitted, steps = rates(point), 1e-6 * np.eye(len(point))
     slopes = np.array([rates(point + step) - rates(point - step) for step in steps]) / 2e-6
-    covariance = np.linalg.pinv((slopes * exposure / fitted) @ slopes.T)
+    covariance = np.asarray(np.linalg.pinv((slopes * exposure / fitted) @ slopes.T), np.float64)
     score = slopes @ (deaths / fitted - exposure)
     tolerance = 1e-6 * max(1.0, deviance(deaths, exposure * fitted) / 100)
     return point, covariance, bool(score @ covariance @ score < tolerance)

@@ -58,7 +58,7 @@ class Trend:
 
 def extend(past: Floats, arima: Arima, ahead: int) -> Trend:
     """The trend of indices (a row each, NaN where unknown) to `ahead` steps past their end."""
-    known = np.isfinite(past).all(axis=0)
+    known = np.asarray(np.isfinite(past).all(axis=0))
     d, length = arima.order[1], past.shape[1] + ahead
     if known.sum() < d + 2:
         raise InputError("Too few years or cohorts are left to estimate a trend.")

@@ -70,7 +70,7 @@ class Workbook:
         _show_image(image, alt, live, f"Live in JupyterLab. Here: {explorer.settings(controls)}.")
 
     def progress(self, share: float, text: str) -> None:
-        """Say how far a long step has got, in Lab and on the command line, but not in the report."""
+        """Say how far a long step has got: in Lab and on the command line, not in the report."""
         line = {"text/plain": f"{text}: {share:.0%}" if share < 1 else "", markup.PROGRESS: text}
         if self._progress is None:
             self._progress = display(line, raw=True, display_id=True)

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import shutil
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -13,12 +14,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import Engine, papermill_engines
 
 from lifebooks.errors import InputError
 from lifebooks.workbook.export import report_html
+from lifebooks.workbook.markup import PROGRESS
 from lifebooks.workbook.outputs import STAGING, staged
 from lifebooks.workbook.study import Job
 
@@ -66,6 +71,29 @@ class _Kernels:
         for manager in self._started:
             with suppress(AttributeError, OSError):  # not yet started, or already gone
                 manager.provisioner.process.kill()  # type: ignore[union-attr]
+
+
+class _Client(PapermillNotebookClient):
+    """Passes on what a notebook says with `Workbook.progress`."""
+
+    on_note: Callable[[str], None]
+
+    def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
+        shown = msg["content"].get("data", {})
+        if PROGRESS in shown:
+            self.on_note(shown["text/plain"])
+        return super().process_message(msg, cell, cell_index)
+
+
+class _Engine(Engine):
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
+        client = _Client(nb_man, kernel_name=kernel_name, timeout=None, **options["client"])
+        client.on_note = options["on_note"]
+        client.execute(stderr=subprocess.DEVNULL)
+
+
+papermill_engines.register("lifebooks", _Engine)
 
 
 def run_jobs(jobs: Sequence[Job], out: Path, on_progress: OnProgress) -> dict[str, Failure]:
@@ -123,14 +151,15 @@ def _attempt(
 
 
 def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress) -> None:
-    import nbformat
-
     notebook = nbformat.read(job.notebook.path, as_version=4)
+    done = 0.0
 
     def before_cell(cell_index: int = 0, **_: Any) -> None:
+        nonlocal done
         if kernels.stopping:
             raise InterruptedError("The run was stopped.")
-        on_progress(job, cell_index / (len(notebook.cells) + 1), "running")
+        done = cell_index / (len(notebook.cells) + 2)
+        on_progress(job, done, "running")
 
     before_cell()
     parameters = dict(job.parameters)
@@ -140,14 +169,20 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
         notebook,
         str(staging / job.notebook.path.name),
         parameters=parameters,
+        engine_name="lifebooks",
         kernel_name="python3",
         language="python",
         progress_bar=False,
         request_save_on_cell_execute=False,
-        kernel_manager_class=kernels.manager_class,
-        extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
-        shutdown_kernel="immediate",
-        on_cell_start=before_cell,
+        on_note=lambda note: on_progress(job, done, note or "running"),
+        client={
+            "kernel_manager_class": kernels.manager_class,
+            "extra_arguments": ["--HistoryManager.enabled=False"],
+            "shutdown_kernel": "immediate",
+            "startup_timeout": 300,
+            "store_widget_state": False,
+            "on_cell_start": before_cell,
+        },
     )
     (staging / "report.html").write_text(report_html(executed, job.name), encoding="utf-8")
     before_cell(len(notebook.cells))

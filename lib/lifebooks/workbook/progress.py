@@ -1,4 +1,4 @@
-"""A bar for each workbook in a terminal, and a line for each start and end in a log."""
+"""A bar for each workbook in a terminal, and in a log a line now and then."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -21,13 +21,15 @@ def progress_display(jobs: Sequence[Job]) -> Iterator[OnProgress]:
         job.name: bars.add_task(job.name, start=False, total=1, state="waiting") for job in jobs
     }
     started: dict[str, float] = {}
+    logged: dict[str, float] = {}
 
     def update(job: Job, share: float, state: str) -> None:
         is_new = job.name not in started
         seconds = time.monotonic() - started.setdefault(job.name, time.monotonic())
         bars.start_task(tasks[job.name])
         bars.update(tasks[job.name], completed=share, state=state)
-        if not live and (is_new or share == 1):
+        if not live and (is_new or share == 1 or seconds - logged.get(job.name, 0) > 15):
+            logged[job.name] = seconds
             print(
                 f"{job.name}: {state}{f' in {seconds:.1f} s' * (share == 1)}\n", end="", flush=True
             )
