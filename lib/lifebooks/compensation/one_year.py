@@ -142,8 +142,8 @@ def trend(lives: Pensioners, basis: Basis, volatility: float, scenarios: int, se
         return Risk(np.zeros(scenarios), 0.0)
     changes = volatility * stream(seed, "trend").standard_normal(scenarios)
 
-    def values(nodes: Floats) -> list[float]:
-        return [reserves.benefits(lives, _faster(basis, change)).sum() for change in nodes]
+    def values(nodes: Floats) -> Floats:
+        return np.array([reserves.benefits(lives, _faster(basis, each)).sum() for each in nodes])
 
     # The reserve is smooth in δ, so a polynomial through a few valuations gives every scenario's.
     reserve = np.polynomial.Chebyshev.interpolate(values, 8, [changes.min(), changes.max()])
