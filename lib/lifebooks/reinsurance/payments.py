@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifebooks.core import Curve, Floats, Ints, survival_from
+from lifebooks.core import Floats, Ints
 from lifebooks.reinsurance.claims import Basis, Claims
 
 
@@ -59,17 +59,17 @@ def capitalised(
     start = np.broadcast_to(np.asarray(delay, dtype=np.int64), len(claims))
     published = basis.timing == "published"
     due = np.maximum(start - 1, 0) if published else start
-    # Column k is the year from k to k + 1, whose payment is spread over it or due at its end.
-    later = np.arange(q.shape[1]) >= start[:, None]
-    worth = _worth(q * later, rate)
-    weights = (_spread(worth) if published else worth[:, 1:]) * later
-    weights *= (1 + rate) ** start[:, None]
-    amounts = claims.amounts(q.shape[1] + 1)
-    capital = np.einsum("ij,ij->i", weights, amounts[:, :-1] if published else amounts[:, 1:])
+    level = _later_value(q, rate, start, 1.0, published)
+    amount = claims.annual_amount.copy()
+    stepped = np.flatnonzero(~np.isnan(claims.step_ages).all(axis=1) & (level > 0))
+    if len(stepped):  # the level amount of equal value, for a multiplier to apply to
+        steps = claims.take(stepped).amounts(q.shape[1] + 1)
+        steps = steps[:, :-1] if published else steps[:, 1:]
+        value = _later_value(q[stepped], rate, start[stepped], steps, published)
+        amount[stepped] = value / level[stepped]
     if multiplier is not None:
-        level = weights.sum(axis=1)
-        mean_amount = np.divide(capital, level, out=amounts[:, -1].copy(), where=level > 0)
-        capital = np.where(np.isnan(multiplier), capital, multiplier * mean_amount)
+        level = np.where(np.isnan(multiplier), level, multiplier)
+    capital = amount * level
     ordered = (np.arange(len(owner)) >= len(claims)) & (claims.variation_year <= due)[owner]
     capital = capital[owner] * np.where(ordered, 1 + claims.variation_increase[owner], 1)
     times, last = np.arange(min(due.max() + 1, payments.years)), due[owner, None]
@@ -81,14 +81,20 @@ def capitalised(
 
 def ogden_value(q: Floats, rate: float, amounts: Floats | float = 1.0) -> Floats:
     """A court's lump sum for yearly amounts spread over each year; by default, the multiplier."""
-    return (_spread(_worth(q, rate)) * amounts).sum(axis=-1)
+    return _later_value(q, rate, 0, amounts, spread=True)
 
 
-def _worth(q: Floats, rate: float) -> Floats:
-    """The value of 1 at times 0, 1, ... to each life that is then alive."""
-    return survival_from(q) * Curve.flat(rate).discount(np.arange(q.shape[-1] + 1))
+def _later_value(
+    q: Floats, rate: float, start: Ints | int, amounts: Floats | float, spread: bool
+) -> Floats:
+    """The value at `start`, to a life then alive, of an amount for each later year.
 
-
-def _spread(worth: Floats) -> Floats:
-    """The value of 1 paid evenly through each year, from the values at its two ends."""
-    return (worth[..., :-1] + worth[..., 1:]) / 2
+    Each is paid at its year's end, or is `spread` as half at either end. Working back from the
+    last year needs no array as large as `q`, which is what keeps a large book quick.
+    """
+    value, yearly = np.zeros(q.shape[:-1]), np.broadcast_to(amounts, q.shape)
+    for year in reversed(range(np.min(start), q.shape[-1])):
+        early = yearly[..., year] / 2 if spread else 0.0
+        earlier = early + (1 - q[..., year]) / (1 + rate) * (yearly[..., year] - early + value)
+        value = np.where(year >= start, earlier, value)
+    return value
