@@ -20,10 +20,16 @@ MAX_AGE = 150
 
 @dataclass(frozen=True)
 class Kind:
-    """`names_file` tells a study which values are paths, to be taken from the study's folder."""
+    """A value that parses to a `Source` is a path, which a study takes from its own folder."""
 
     parse: Callable[[Any], Any]
-    names_file: bool = False
+
+
+class _MarkedRate(float):
+    """A rate accepted only for its % sign. It keeps the sign, so passes when checked again."""
+
+    def __str__(self) -> str:
+        return f"{self * 100:.13g}%"
 
 
 def to_number(value: Any) -> float:
@@ -69,14 +75,14 @@ def count(low: int, high: int) -> Kind:
 
 def _rate(value: Any) -> float:
     parsed = to_number(value)
+    if PLAIN_RATES[0] <= parsed <= PLAIN_RATES[1]:
+        return parsed
     if "%" in str(value):
-        return number(*MARKED_RATES).parse(value)
-    if not PLAIN_RATES[0] <= parsed <= PLAIN_RATES[1]:
-        raise InputError(
-            f"{value} would be a rate of {parsed * 100:g}% a year. For {parsed:g}%, write "
-            f"{parsed / 100:g} or {parsed:g}%. A rate that large needs its % sign."
-        )
-    return parsed
+        return _MarkedRate(number(*MARKED_RATES).parse(value))
+    raise InputError(
+        f"{value} would be a rate of {parsed * 100:g}% a year. For {parsed:g}%, write "
+        f"{parsed / 100:g} or {parsed:g}%. A rate that large needs its % sign."
+    )
 
 
 def choice(*options: str) -> Kind:
@@ -127,7 +133,7 @@ def optional(kind: Kind) -> Kind:
         unset = value is None or str(value).strip().lower() in ("", "auto")
         return None if unset else kind.parse(value)
 
-    return Kind(parse, kind.names_file)
+    return Kind(parse)
 
 
 def _flag(value: Any) -> bool:
@@ -153,14 +159,10 @@ def _year_list(value: Any) -> tuple[int, ...]:
 
 def _year_weights(value: Any) -> dict[int, float]:
     """`2020:0.25,2021:0.5`, or a YAML mapping."""
-    pairs = (
-        value.items()
-        if isinstance(value, dict)
-        else [i.split(":") for i in list_of(TEXT).parse(value)]
-    )
-    if any(len(pair) != 2 for pair in pairs) or len({str(pair[0]).strip() for pair in pairs}) < len(
-        pairs
-    ):
+    items = [f"{k}:{v}" for k, v in value.items()] if isinstance(value, dict) else value
+    pairs = [item.split(":") for item in list_of(TEXT).parse(items)]
+    years = {pair[0].strip() for pair in pairs}
+    if any(len(pair) != 2 for pair in pairs) or len(years) < len(pairs):
         raise InputError(f"{value!r} is not a weight for each year, such as 2020:0.25,2021:0.5.")
     return {YEAR.parse(year): SHARE.parse(weight) for year, weight in pairs}
 
@@ -189,8 +191,8 @@ YEAR_WEIGHTS = Kind(_year_weights)
 ARIMA_ORDER = Kind(_arima_order)
 SEED = count(0, 2**32 - 1)
 SEX = choice("female", "male", "total")
-FILE = Kind(Source.of, names_file=True)
-RATE_OR_FILE = Kind(_rate_or_file, names_file=True)
+FILE = Kind(Source.of)
+RATE_OR_FILE = Kind(_rate_or_file)
 
 
 def parse_all(accepted: Mapping[str, Kind], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The longevity simulation, in blocks of scenarios, on this machine's threads or on a cluster."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -15,6 +14,7 @@ from lifebooks.capital.liabilities import Liabilities, group_starts
 from lifebooks.capital.longevity_scenarios import BLOCK, Scenarios
 from lifebooks.core import Floats
 from lifebooks.errors import InputError
+from lifebooks.processors import cores
 
 MAX_SCENARIOS = 2_000_000
 MAX_WORKERS = 1024
@@ -83,7 +83,7 @@ def simulate(
 
 def _on_threads(job: _Job, blocks: int, workers: int | None) -> Iterator[tuple[int, Floats]]:
     """Few blocks wait at a time, so memory is flat and an interruption takes effect at once."""
-    workers = workers or _cores()
+    workers = workers or cores()
     waiting: deque[tuple[int, Future[Floats]]] = deque()
     with ThreadPoolExecutor(workers) as pool:
         for block in range(blocks):
@@ -91,10 +91,6 @@ def _on_threads(job: _Job, blocks: int, workers: int | None) -> Iterator[tuple[i
             while waiting and (len(waiting) > 2 * workers or block == blocks - 1):
                 oldest, future = waiting.popleft()
                 yield oldest, future.result()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _layout(liabilities: Liabilities, scenarios: Scenarios) -> Layout:

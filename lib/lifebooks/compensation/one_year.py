@@ -34,8 +34,7 @@ class Risk:
 
     def scr(self, level: float = SOLVENCY_LEVEL) -> Estimate:
         """The quantile less the mean. A quantile under the mean needs no capital."""
-        excess = quantile(self.unexpected, level)
-        return Estimate(*(max(each, 0.0) for each in (excess.value, excess.low, excess.high)))
+        return quantile(self.unexpected, level).floored()
 
     @property
     def unexpected(self) -> Floats:

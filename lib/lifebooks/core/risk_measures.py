@@ -20,6 +20,10 @@ class Estimate:
     def minus(self, amount: float) -> "Estimate":
         return Estimate(self.value - amount, self.low - amount, self.high - amount)
 
+    def floored(self) -> "Estimate":
+        """With anything negative as zero, since a gain needs no capital."""
+        return Estimate(max(self.value, 0.0), max(self.low, 0.0), max(self.high, 0.0))
+
 
 def mean(sample: ArrayLike) -> Estimate:
     values = np.asarray(sample, dtype=np.float64)

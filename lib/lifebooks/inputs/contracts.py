@@ -229,7 +229,7 @@ def _technical_rate(top: Entry) -> tuple[float | None, float | None]:
 
 def _curve(written: Any, contract: Source) -> Curve:
     curve = kinds.RATE_OR_FILE.parse(written)
-    return read_curve(curve.within(contract.path.parent) if isinstance(curve, Source) else written)
+    return read_curve(curve.within(contract.path.parent) if isinstance(curve, Source) else curve)
 
 
 def _covariance(top: Entry, transitions: Sequence[Transition]) -> Covariance | None:

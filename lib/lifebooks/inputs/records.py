@@ -234,7 +234,7 @@ def _check_bounds(records: Records, column: Column) -> None:
 
 
 def _facts(records: Records, columns: Sequence[Column]) -> list[str]:
-    facts = [f"{len(records.frame):,} rows"]
+    facts = [f"{len(records.frame):,} row{'s' * (len(records.frame) > 1)}"]
     for column in (column for column in columns if column.name in records.given):
         values = records.frame[column.name].dropna()
         if column.holds == "amount":
@@ -243,5 +243,6 @@ def _facts(records: Records, columns: Sequence[Column]) -> list[str]:
             counts: Mapping[str, int] = values.value_counts().sort_index()
             facts.append(", ".join(f"{number:,} {value}" for value, number in counts.items()))
         elif column.holds not in _TEXTS and len(values):
-            facts.append(f"{column.name} {values.min():.6g} to {values.max():.6g}")
+            ends = dict.fromkeys(f"{end:.6g}" for end in (values.min(), values.max()))
+            facts.append(f"{column.name} {' to '.join(ends)}")
     return facts

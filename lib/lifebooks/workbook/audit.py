@@ -58,8 +58,11 @@ def provenance(readings: Sequence[Reading], seed: int | None) -> dict[str, Any]:
 
 
 def readings_html(readings: Sequence[Reading]) -> str:
-    rows = [(r.name, "; ".join(r.facts), " ".join(dict.fromkeys(r.notes))) for r in readings]
-    return markup.text_table("What was read", ["Input", "Contents", "Notes"], rows)
+    rows = [
+        (each.name, " ".join([f"{'; '.join(each.facts)}.", *dict.fromkeys(each.notes)]))
+        for each in readings
+    ]
+    return markup.text_table("What was read", ["Input", "Contents and notes"], rows)
 
 
 def trail_rows(parameters: Mapping[str, Any], origin: Mapping[str, Any]) -> dict[str, list[Any]]:

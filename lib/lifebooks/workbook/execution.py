@@ -1,7 +1,6 @@
 """Running jobs with papermill, side by side, each in a kernel of this same Python."""
 
 import logging
-import os
 import re
 import shutil
 import subprocess
@@ -22,6 +21,7 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
 from lifebooks.errors import InputError
+from lifebooks.processors import cores
 from lifebooks.workbook.export import report_html
 from lifebooks.workbook.markup import PROGRESS
 from lifebooks.workbook.outputs import STAGING, staged
@@ -38,10 +38,6 @@ _ABANDONED_AFTER_SECONDS = 24 * 3600
 class Failure:
     message: str
     bad_input: bool
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Kernels:

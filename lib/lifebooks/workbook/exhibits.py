@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifebooks.core import Estimate
 from lifebooks.workbook import markup
 
 Formats = str | Mapping[Any, str]
@@ -49,6 +50,12 @@ class Exhibit:
         ]
         rows = ([markup.formatted(*cell) for cell in row] for row in self.cells)
         return markup.table(self.title, self.header, rows, numeric)
+
+
+def with_intervals(estimates: Mapping[str, Estimate], label: str = "Estimate") -> pd.DataFrame:
+    """A row for each simulated figure, with its Monte Carlo interval."""
+    rows = {name: (each.value, each.low, each.high) for name, each in estimates.items()}
+    return pd.DataFrame(rows, [label, "95% low", "95% high"]).T
 
 
 def _is_number(value: Any) -> bool:

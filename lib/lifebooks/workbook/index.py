@@ -66,7 +66,7 @@ def _comparison(name: str, plan: Plan, finished: Mapping[str, str], out: Path) -
     """A row for the study as it stands and for each variant, with the change in each figure."""
     base = _summary(out / name)["figures"]
     base_name = next((variant for variant, jobs in plan.variants.items() if not jobs), "base")
-    rows = [[base_name, *(markup.formatted(f["value"], f["format"]) for f in base)]]
+    rows = [[base_name, *(markup.headline(f["value"], f["format"]) for f in base)]]
     for variant, job in finished.items():
         values = {f["label"]: f["value"] for f in (_summary(out / job) or {}).get("figures", [])}
         rows.append([variant, *(_beside(values.get(figure["label"]), figure) for figure in base)])
@@ -75,7 +75,7 @@ def _comparison(name: str, plan: Plan, finished: Mapping[str, str], out: Path) -
 
 
 def _beside(value: Any, base: Mapping[str, Any]) -> str:
-    text = markup.formatted(value, base["format"])
+    text = markup.headline(value, base["format"])
     if not all(isinstance(each, int | float) for each in (value, base["value"])):
         return text
     if base["value"] <= 0 or base["format"].endswith("%"):

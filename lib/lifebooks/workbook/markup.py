@@ -23,6 +23,13 @@ def formatted(value: Any, spec: str) -> str:
     return text.replace("-", "−") if re.search("[1-9i]", text) else text.lstrip("+-")
 
 
+def headline(value: Any, spec: str) -> str:
+    """As `formatted`, but an amount of ten million or more is in millions."""
+    if isinstance(value, int | float) and spec.endswith("f") and abs(value) >= 1e7:
+        return formatted(value / 1e6, ",.1f") + "m"
+    return formatted(value, spec)
+
+
 def _inline(text: str) -> str:
     return re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", escape(text))
 
@@ -61,7 +68,7 @@ def answer(summary: dict[str, Any]) -> str:
     """The key figures, the sentences and the warnings of a workbook's summary."""
     figures = "".join(
         f"<div><dt>{escape(figure['label'])}</dt>"
-        f"<dd>{escape(formatted(figure['value'], figure['format']))}</dd></div>"
+        f"<dd>{escape(headline(figure['value'], figure['format']))}</dd></div>"
         for figure in summary["figures"]
     )
     return (

@@ -189,10 +189,7 @@ def _jobs(runs: Mapping[str, _Run], folders: Mapping[str, str], out: Path) -> li
             raise InputError(f"{name}: the runner sets output_dir itself. Use --out.")
         parameters, needs = {key: value for key, (value, _) in run.settings.items()}, set()
         parsed = kinds.parse_all(run.notebook.accepted, parameters)
-        parameters |= {k: v for k, v in parsed.items() if type(v) in (bool, int)}
-        parameters |= {
-            k: v for k, v in parsed.items() if type(v) is float and _plain(parameters[k])
-        }
+        parameters |= {k: v for k, v in parsed.items() if type(v) in (bool, int, float)}
         for key, source in _files(run).items():
             if reference := _reference(source, folders):
                 needs.add(folders[reference[0]])
@@ -205,11 +202,6 @@ def _jobs(runs: Mapping[str, _Run], folders: Mapping[str, str], out: Path) -> li
                 }
         jobs.append(Job(folders[name], run.notebook, parameters, frozenset(needs)))
     return jobs
-
-
-def _plain(value: Any) -> bool:
-    """A rate beyond the usual is accepted for its % sign, which must reach the notebook."""
-    return "%" not in str(value)
 
 
 def _refuse_circles(jobs: Sequence[Job]) -> None:
