@@ -88,6 +88,8 @@ def _run(options: argparse.Namespace) -> int:
     out = options.out.absolute()
     planned = plan(options.workbooks, overrides, options.study, out)
 
+    # jsonschema would spend two seconds on this optional grammar, which no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from lifebooks.workbook.execution import run_jobs
     from lifebooks.workbook.index import write_index
     from lifebooks.workbook.progress import progress_display

@@ -1,0 +1,52 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from lifebooks import InputError
+from lifebooks.workbook import audit, markup
+from lifebooks.workbook.notebook import Notebook, tagged, workbook_names
+from lifebooks.workbook.outputs import write_files
+from notebook_runs import ROOT
+
+
+def test_a_file_that_cannot_be_replaced_rolls_the_others_back(tmp_path):
+    write_files(tmp_path, {"a.json": b"old"})
+    (tmp_path / "z.xlsx").mkdir()
+    with pytest.raises(InputError, match=r"z\.xlsx cannot be written"):
+        write_files(tmp_path, {"a.json": b"new", "b.csv": b"new", "z.xlsx": b"new"})
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "z.xlsx"]
+    assert (tmp_path / "a.json").read_bytes() == b"old"
+
+
+def test_a_result_that_is_not_a_number_stops_the_run():
+    with pytest.raises(ArithmeticError, match=r"scr\.total"):
+        audit.plain({"total": np.array([1, np.nan])}, "scr")
+
+
+def test_large_key_figures_are_in_millions():
+    shown = [markup.headline(value, ",.0f") for value in (9_999_999.0, -1_783_055_411.0, -0.2)]
+    assert shown == ["9,999,999", "−1,783.1m", "0"]
+
+
+@pytest.mark.parametrize("name", workbook_names())
+def test_each_parameter_is_checked_documented_and_seen_by_papermill(name):
+    import papermill
+
+    notebook = Notebook.find(name, ROOT)
+    assert list(papermill.inspect_notebook(str(notebook.path))) == list(notebook.accepted)
+    page = (ROOT / "docs" / "workbooks" / f"{name}.md").read_text("utf-8")
+    assert [each for each in notebook.accepted if f"`{each}`" not in page] == []
+    assert "book.answer(" in tagged(json.loads(notebook.path.read_bytes())["cells"], "answer")
+
+
+def test_nbval_fails_a_wrong_number(tmp_path):
+    text = (ROOT / "notebooks" / "07_worst_case_thiele.ipynb").read_text("utf-8")
+    assert "**0.65464**" in text
+    (tmp_path / "wrong.ipynb").write_text(text.replace("**0.65464**", "**0.65465**"), "utf-8")
+    words = [sys.executable, "-m", "pytest", "--nbval-lax", "--nbval-current-env", "wrong.ipynb"]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "1 failed" in done.stdout
+    assert "Cell outputs differ" in done.stdout
