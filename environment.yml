@@ -5,14 +5,19 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - dask>=2024.8
   - defusedxml>=0.7
   - distributed>=2024.8
   - ipykernel>=6.29
+  - ipython>=8.20
   - ipywidgets>=8.1
   - jinja2>=3.1
+  - jupyter_client>=8.6
   - jupyterlab>=4.2
+  - markupsafe>=2.1
   - matplotlib>=3.9
   - nbconvert>=7.16
+  - nbformat>=5.10
   - nbval>=0.11
   - numba>=0.61
   - numpy>=2.0

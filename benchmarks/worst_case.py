@@ -1,6 +1,5 @@
 """Case 2's three reserves, against the paper's method: Euler steps of 0.0001 in plain Python."""
 
-from dataclasses import replace
 from math import exp, log
 
 from timing import compare, seconds
@@ -9,8 +8,6 @@ from lifebooks.inputs.contracts import read_contract
 from lifebooks.multistate.model import Model
 from lifebooks.multistate.safe_side import sum_at_risk_method, worst_case
 from lifebooks.multistate.thiele import reserves
-from lifebooks.plots import multistate as plots
-from lifebooks.workbook.explorer import png
 
 CONVERGED = (8466.20, 10707.98, 10679.13)
 STEP, STEPS, FORCE = 0.0001, 360_000, log(1.035)
@@ -55,12 +52,6 @@ def euler():
     return best, euler_pass(banded=True)[0], euler_pass(banded=True, guide=path)[0]
 
 
-def redraw(model):
-    """What the workbook's explorer does when a slider moves."""
-    best = reserves(replace(model, width=1.5))
-    png(plots.margins(best, worst_case(best), "Worst case"), dpi=110)
-
-
 if __name__ == "__main__":
     case = read_contract("2")
     found = ours(case)
@@ -68,5 +59,3 @@ if __name__ == "__main__":
     assert all(abs(a - b) < 0.01 for a, b in zip(found, CONVERGED, strict=True))
     mine, theirs = seconds(lambda: ours(case), 15), seconds(euler, 5, warm_up=False)
     compare("Case 2's three reserves", mine, theirs, "Euler at 0.0001", goal=20)
-    monthly = Model.of(case, case.curve)
-    print(f"One redraw of the explorer on case 2: {seconds(lambda: redraw(monthly)):.3f} s")

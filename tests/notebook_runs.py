@@ -2,6 +2,7 @@
 
 import json
 import pkgutil
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,16 @@ def published_file(name):
     if not path.exists():
         pytest.skip(f"{name} is its publisher's data and is not in ../shared/data")
     return path
+
+
+def copy_of_checkout(folder):
+    """The files that git would commit, in a new folder under `folder`."""
+    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    names = subprocess.check_output(listing, cwd=ROOT, encoding="utf-8").split("\0")
+    for name in (name for name in names if (ROOT / name).is_file()):
+        (folder / "checkout" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(ROOT / name, folder / "checkout" / name)
+    return folder / "checkout"
 
 
 def command(*arguments, cwd=ROOT):

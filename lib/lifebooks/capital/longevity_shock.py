@@ -4,7 +4,7 @@ import numpy as np
 
 from lifebooks.capital.liabilities import Liabilities, cohort_rates
 from lifebooks.capital.risk_margin import Regime, margin_by_duration, risk_margin, run_off
-from lifebooks.core import Curve, Floats
+from lifebooks.core import Curve, Floats, survival_from
 
 RUN_OFFS = {
     "cash_flows": "With the cash flows",
@@ -22,11 +22,25 @@ def shocked_rates(liabilities: Liabilities, shock: float) -> Floats:
 
 def future_scr(liabilities: Liabilities, shock: float) -> Floats:
     """At each time 0, 1, ..., the cost then of shocking the lives expected to be left."""
-    lighter = shocked_rates(liabilities, shock)
-    times = np.arange(liabilities.years)
-    shocked = [liabilities.cash_flows(np.where(times >= t, lighter, liabilities.q)) for t in times]
-    extra = np.array(shocked) - liabilities.cash_flows()
-    return np.maximum(np.diag(liabilities.curve.values_ahead(extra)), 0)
+    discount = liabilities.curve.discount(np.arange(liabilities.years))
+    q, lighter = liabilities.q, shocked_rates(liabilities, shock)
+    alive = survival_from(q)[:, :-1]
+    own, spouse = liabilities.couples.T
+
+    def reserves(p: Floats) -> Floats:
+        single = alive * _if_alive(liabilities.by_cohort * discount, p)
+        both = _if_alive(liabilities.by_couple * discount, p[own] * p[spouse])
+        return (single.sum(axis=0) - (alive[own] * alive[spouse] * both).sum(axis=0)) / discount
+
+    return np.maximum(reserves(1 - lighter) - reserves(1 - q), 0)
+
+
+def _if_alive(amounts: Floats, p: Floats) -> Floats:
+    """The amounts expected from each time on, given survival to it: A(t) = c(t) + p(t) A(t + 1)."""
+    ahead = amounts.copy()
+    for t in reversed(range(amounts.shape[1] - 1)):
+        ahead[:, t] += p[:, t] * ahead[:, t + 1]
+    return ahead
 
 
 def run_off_drivers(liabilities: Liabilities, shock: float) -> dict[str, Floats]:

@@ -1,0 +1,44 @@
+"""The default `lifebooks run`, warm, beside seven notebooks that only import the library.
+
+Each of the seven keeps its workbook's import statements and nothing else. The same command
+executes and exports them.
+"""
+
+import ast
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+from timing import seconds
+
+from lifebooks.source import bundled
+
+GOAL = 4
+
+
+def imports_only(path, folder):
+    cells = [c.source for c in nbformat.read(path, as_version=4).cells if c.cell_type == "code"]
+    statements = ast.parse("\n".join(cells)).body
+    imports = [ast.unparse(s) for s in statements if isinstance(s, ast.Import | ast.ImportFrom)]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("\n".join(imports))])
+    nbformat.write(notebook, folder / f"imports_{path.name}")
+    return f"imports_{path.name}"
+
+
+def timed(folder, *arguments):
+    words = [sys.executable, "-m", "lifebooks", *arguments]
+    return seconds(lambda: subprocess.run(words, cwd=folder, check=True, capture_output=True), 3)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        names = [imports_only(p, Path(folder)) for p in bundled("notebooks").glob("*.ipynb")]
+        floor, whole = timed(folder, "run", *names), timed(folder, "run")
+        verdict = "met" if whole <= GOAL * floor else "MISSED"
+        print(
+            f"Default run: {whole:.1f} s, imports only {floor:.1f} s, {whole / floor:.1f} times "
+            f"(goal: at most {GOAL}, {verdict})"
+        )
+        print(f"lifebooks --help: {timed(folder, '--help'):.2f} s")
