@@ -86,5 +86,5 @@ def test_an_address_that_does_not_answer_is_refused(monkeypatch):
 
 def test_without_dask_the_message_says_what_to_install(address, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"lifebooks\[cluster\]"):
+    with pytest.raises(InputError, match="pip install distributed"):
         simulate(BOOK, MODEL, 10, seed=1, scheduler=address)

@@ -109,6 +109,8 @@ def test_own_column_names_and_decimal_mark(write):
         (HEADER + "A,M,65.5,1,0\n", "whole number"),
         (HEADER + "A,M,,1,0\n", "id A.*column age.*blank"),
         (HEADER + "A,mail,65,1,0\n", "Did you mean 'male'"),
+        (HEADER.replace(",", ";") + "A;M;65;12.000;2.5%\n", "'12.000' is ambiguous"),
+        (HEADER + 'A,M,65,"12,000","2,5%"\n', "'12,000' is ambiguous"),
         (HEADER + "A,M,03/04/1950,1,0\n", "ambiguous.*dates=dmy"),
         (HEADER + "A,M,23/04/50,1,0\n", "not a number"),
         (HEADER + "A,M,23/04/1950,1,0\n", "valuation_year"),

@@ -1,12 +1,15 @@
 import json
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from lifebooks import InputError
 from lifebooks.workbook import audit, markup
+from lifebooks.workbook.export import report_html
 from lifebooks.workbook.notebook import Notebook, tagged, workbook_names
 from lifebooks.workbook.outputs import write_files
 from notebook_runs import ROOT
@@ -29,6 +32,13 @@ def test_a_result_that_is_not_a_number_stops_the_run():
 def test_large_key_figures_are_in_millions():
     shown = [markup.headline(value, ",.0f") for value in (9_999_999.0, -1_783_055_411.0, -0.2)]
     assert shown == ["9,999,999", "−1,783.1m", "0"]
+
+
+def test_a_python_warning_reaches_the_report_without_the_machine_s_path():
+    printed = warnings.formatwarning("overflow in exp", RuntimeWarning, __file__, 1)
+    cell = new_code_cell(outputs=[new_output("stream", name="stderr", text=printed)])
+    html = report_html(new_notebook(cells=[cell]), "own")
+    assert "<pre>RuntimeWarning: overflow in exp\n</pre>" in html
 
 
 @pytest.mark.parametrize("name", workbook_names())

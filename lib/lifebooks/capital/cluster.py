@@ -24,7 +24,7 @@ def on_cluster(job: Job, blocks: int, scheduler: str) -> Iterator[tuple[int, Flo
         from distributed import Client
     except ImportError:
         raise InputError(
-            "Parameter scheduler: a cluster needs Dask. Install it with pip install distributed."
+            "Parameter scheduler: a cluster needs Dask. Install it: pip install distributed"
         ) from None
     try:
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)

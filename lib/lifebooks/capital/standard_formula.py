@@ -18,11 +18,6 @@ class Shocks:
     disability_first_year: float = 0.35
     disability_later: float = 0.25
     recovery: float = 0.20
-    expense: float = 0.10
-    expense_inflation: float = 0.01
-    revision_life: float = 0.03
-    revision_health: float = 0.04
-    catastrophe: float = 0.0015
 
 
 RISKS = ("mortality", "longevity", "disability", "expense", "revision", "lapse", "catastrophe")

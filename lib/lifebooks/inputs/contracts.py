@@ -69,7 +69,7 @@ def read_contract(
     source = find_contract(reference)
     content, reading = open_source(source)
     data = load_yaml(content, source.name)
-    if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
+    if isinstance(data, dict) and str(data.get("format", FORMAT)) != str(FORMAT):
         raise InputError(f"{source.name} is not in format {FORMAT}. Upgrade lifebooks.")
     top = Entry.of(data, source.name, _KEYS, _NEEDED)
     continuous = top.get("time", kinds.choice("discrete", "continuous").parse) == "continuous"

@@ -171,6 +171,10 @@ def _settle(block: Block, column: Column, numbers: Numbers, file_marks: set[str]
     own = numbers.marks()
     if mark is None and (own or len(file_marks) == 1):
         mark = max(own or file_marks)
+        # Semicolons suggest that 12.000 is thousands, so a 2.5% elsewhere cannot settle it.
+        doubtful = {(";", "point"): ".", (",", "comma"): ","}.get((block.sheet.delimiter, mark))
+        if doubtful and not own and column.holds == "amount":
+            mark = None if any(doubtful in cell for cell in numbers.cells) else mark
     if mark is None and block.sheet.delimiter in (",", " "):
         mark = None if any("," in str(cell) for cell in numbers.cells) else "point"
     for i in np.flatnonzero(numbers.percent & (column.holds in ("amount", "age", "whole")))[:1]:

@@ -7,8 +7,6 @@ from numpy.typing import ArrayLike
 
 from lifebooks.core import Floats, LifeTable
 
-LEVEL_LOADING = 0.15
-TREND_LOADING = 0.20
 IMPROVING_FROM = 20
 
 

@@ -30,7 +30,7 @@ def maximise(
     start: ArrayLike,
     lowest: ArrayLike = -np.inf,
 ) -> tuple[Floats, Floats, bool]:
-    """The likeliest parameters of `rates`, their covariance, and whether the score there is zero.
+    """The likeliest parameters of `rates`, their covariance, and whether they are a peak.
 
     The parameters should be of a size near 1. The covariance is from Fisher's information.
     """
@@ -48,10 +48,13 @@ def maximise(
         ).x
     fitted, steps = rates(point), 1e-6 * np.eye(len(point))
     slopes = np.array([rates(point + step) - rates(point - step) for step in steps]) / 2e-6
-    covariance = np.asarray(np.linalg.pinv((slopes * exposure / fitted) @ slopes.T), np.float64)
+    information = (slopes * exposure / fitted) @ slopes.T
+    covariance = np.asarray(np.linalg.pinv(information), np.float64)
     score = slopes @ (deaths / fitted - exposure)
     tolerance = 1e-6 * max(1.0, deviance(deaths, exposure * fitted) / 100)
-    return point, covariance, bool(score @ covariance @ score < tolerance)
+    # Where a parameter has run off towards infinity the score is zero too, but so is the curvature.
+    is_peak = score @ covariance @ score < tolerance and np.linalg.eigvalsh(information)[0] > 1e-8
+    return point, covariance, bool(is_peak)
 
 
 def exact_interval(deaths: ArrayLike, level: float = 0.95) -> tuple[Floats, Floats]:

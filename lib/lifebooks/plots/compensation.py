@@ -69,8 +69,10 @@ def losses(samples: Mapping[str, Floats], capital: Iterable[float], unit: str) -
         axes.locator_params("x", nbins=5)
         theme.money_ticks(axes.xaxis)
         theme.percent_ticks(axes.yaxis)
-        theme.label(axes, title, f"Loss beyond the mean ({unit})", "Share of scenarios")
+        theme.label(axes, title, "", "")
         axes.legend(loc="upper center", frameon=True, edgecolor="none", framealpha=1)
+    row[0, 0].set_ylabel("Share of scenarios")
+    figure.supxlabel(f"Loss beyond the mean ({unit})", size="medium")
     return figure
 
 

@@ -123,9 +123,8 @@ def _band(axes: Any, frame: pd.DataFrame) -> None:
 
 def requirements(parts: pd.DataFrame, best_estimate: float, unit: str) -> Figure:
     """A bar for each approach: its `parts` alone, and on top of the best estimate."""
-    figure, (whole, excess) = theme.panels(1, 2, height=3.1, sharey=True)
-    figure.set_layout_engine("none")  # the explorer redraws this, and fixed margins are quicker
-    figure.subplots_adjust(left=0.2, bottom=0.24, right=0.98, top=0.91, wspace=0.08)
+    margins = {"left": 0.2, "bottom": 0.25, "right": 0.98, "top": 0.91, "wspace": 0.12}
+    figure, (whole, excess) = theme.panels(1, 2, height=3.1, margins=margins, sharey=True)
     whole.barh(parts.index, best_estimate, color="#C9CED4", label="Best estimate")
     styles = ((theme.BLUE, ""), (theme.ORANGE, "//"), (theme.GREEN, ".."))
     for axes, start in ((whole, best_estimate), (excess, 0.0)):

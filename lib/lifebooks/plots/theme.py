@@ -39,11 +39,15 @@ mpl.rcParams.update(
 
 
 def panels(
-    rows: int = 1, columns: int = 1, height: float = 3.5, **shared: Any
+    rows: int = 1,
+    columns: int = 1,
+    height: float = 3.5,
+    margins: dict[str, float] | None = None,
+    **shared: Any,
 ) -> tuple[Figure, Any]:
-    """A page-wide figure and its axes, as `plt.subplots` gives them."""
-    figure = Figure(figsize=(7.4, height), layout="constrained")
-    return figure, figure.subplots(rows, columns, **shared)
+    """A page-wide figure and its axes, like `plt.subplots`. Fixed `margins` draw faster."""
+    figure = Figure(figsize=(7.4, height), layout=None if margins else "constrained")
+    return figure, figure.subplots(rows, columns, gridspec_kw=margins, **shared)
 
 
 def label(axes: Any, title: str, x: str, y: str) -> None:

@@ -18,6 +18,8 @@ _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True
 )
 _HEADING = re.compile(r'<h2 id="([^"]*)">(.*?)</h2>', re.S)
+# A warning's message is kept, without the path and the line of code that Python adds.
+_PYTHON_WARNING = re.compile(r"^.+?:\d+: (\w*Warning: .*)(\n  .*)?", re.M)
 
 
 def page(template: str, **fields: Any) -> str:
@@ -76,5 +78,5 @@ def _output_html(output: Any) -> str:
             return _markdown(data[kind])
     if "application/vnd.jupyter.widget-view+json" in data or PROGRESS in data:
         return ""
-    text = data.get("text/plain") or output.get("text", "")
+    text = data.get("text/plain") or _PYTHON_WARNING.sub(r"\1", output.get("text", ""))
     return f"<pre>{escape(text)}</pre>" if text.strip() else ""

@@ -91,7 +91,7 @@ def _load(study: Path) -> dict[str, Any]:
         entries = _mapping(load_yaml(study.read_bytes(), study.name), study.name)
     except OSError as error:
         raise InputError(f"The study {study.name} cannot be opened: {error.strerror}.") from None
-    if entries.pop("format", STUDY_FORMAT) != STUDY_FORMAT:
+    if str(entries.pop("format", STUDY_FORMAT)) != str(STUDY_FORMAT):
         raise InputError(f"{study.name} is not in format {STUDY_FORMAT}. Upgrade lifebooks.")
     return entries
 
