@@ -9,6 +9,7 @@ import io
 import statistics
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from unittest import mock
 
 import nbformat
@@ -60,10 +61,15 @@ def delays(widget):
             assert not fault.value, fault.value
 
 
+def measure(path, parameters):
+    return [delay for widget in widgets_of(path, parameters) for delay in delays(widget)]
+
+
 if __name__ == "__main__":
     runs = [(path, {}) for path in sorted(bundled("notebooks").glob("*.ipynb"))]
     for path, parameters in [*runs, (runs[-1][0], {"contract": "case_2"})]:
-        taken = [delay for widget in widgets_of(path, parameters) for delay in delays(widget)]
+        with ProcessPoolExecutor(1) as kernel:  # in Lab each workbook has a process of its own
+            taken = kernel.submit(measure, path, parameters).result()
         name = " ".join([path.stem, *parameters.values()])
         verdict = "met" if max(taken) < GOAL_MILLISECONDS else "MISSED"
         print(

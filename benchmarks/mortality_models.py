@@ -35,6 +35,11 @@ def ask(peer, fitted, argument):
     return [float(word) for word in printed.split()]
 
 
+def has_gnm():
+    words = ["Rscript", "-e", "library(gnm)"]
+    return shutil.which("Rscript") and not subprocess.run(words, capture_output=True).returncode
+
+
 def report(job, fitted, ours, peer, theirs, deviance, goal):
     assert fitted.converged
     assert fitted.deviance <= deviance * (1 + 1e-9), "a faster fit that is worse does not count"
@@ -50,11 +55,11 @@ def main(file, pystmomo):
         "rh": ("Renshaw-Haberman, 55-89", lambda: fit("rh", older, older.weights(COHORT_CLIP)), 40),
     }
     for model, (job, work, goal) in jobs.items():
-        if shutil.which("Rscript"):
+        if has_gnm():
             theirs = ask(["Rscript", PEERS / "gnm.R"], work(), model)
             report(job, work(), seconds(work, 25), "gnm", *theirs, goal)
         else:
-            print(f"{job}: {seconds(work, 25):.4g} s. No comparison with gnm: R is not installed.")
+            print(f"{job}: {seconds(work, 25):.4g} s. No comparison with gnm: it is not installed.")
 
     job, work, _ = jobs["lc"]
     fitted = work()

@@ -1,7 +1,7 @@
 """The default `lifebooks run`, warm, beside seven notebooks that only import the library.
 
 Each of the seven keeps its workbook's import statements and nothing else. The same command
-executes and exports them.
+executes and exports them. A bare `import lifebooks`, which loads next to nothing, is shown too.
 """
 
 import ast
@@ -18,13 +18,18 @@ from lifebooks.source import bundled
 GOAL = 4
 
 
-def imports_only(path, folder):
+def imports_of(path):
     cells = [c.source for c in nbformat.read(path, as_version=4).cells if c.cell_type == "code"]
     statements = ast.parse("\n".join(cells)).body
     imports = [ast.unparse(s) for s in statements if isinstance(s, ast.Import | ast.ImportFrom)]
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("\n".join(imports))])
-    nbformat.write(notebook, folder / f"imports_{path.name}")
-    return f"imports_{path.name}"
+    return "\n".join(imports)
+
+
+def notebooks(sources, folder):
+    for number, source in enumerate(sources):
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
+        nbformat.write(notebook, path := Path(folder) / f"only_{number}.ipynb")
+        yield path
 
 
 def timed(folder, *arguments):
@@ -34,11 +39,14 @@ def timed(folder, *arguments):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        names = [imports_only(p, Path(folder)) for p in bundled("notebooks").glob("*.ipynb")]
-        floor, whole = timed(folder, "run", *names), timed(folder, "run")
+        imports = [imports_of(path) for path in bundled("notebooks").glob("*.ipynb")]
+        floor = timed(folder, "run", *notebooks(imports, folder))
+        bare = timed(folder, "run", *notebooks(["import lifebooks"] * 7, folder))
+        whole = timed(folder, "run")
         verdict = "met" if whole <= GOAL * floor else "MISSED"
         print(
             f"Default run: {whole:.1f} s, imports only {floor:.1f} s, {whole / floor:.1f} times "
             f"(goal: at most {GOAL}, {verdict})"
         )
+        print(f"A bare import: {bare:.1f} s, {whole / bare:.1f} times")
         print(f"lifebooks --help: {timed(folder, '--help'):.2f} s")

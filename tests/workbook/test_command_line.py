@@ -105,6 +105,16 @@ def test_a_user_s_text_stays_text(tmp_path, label):
     assert not (tmp_path / "add/total.csv").read_text().splitlines()[1].startswith("=")
 
 
+def test_a_path_typed_in_a_notebook_is_taken_from_its_folder_as_in_lab(tmp_path, write):
+    (tmp_path / "notebooks").mkdir()
+    write("total\n5", "totals.csv")
+    path = adding_notebook(tmp_path / "notebooks" / "own.ipynb")
+    path.write_text(path.read_text().replace(r"source = \"auto", r"source = \"../totals.csv"))
+    done = command("run", "notebooks/own.ipynb", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert json.loads((tmp_path / "reports/own/results.json").read_bytes())["results"]["total"] == 6
+
+
 def test_a_plain_notebook_runs_with_its_own_parameters(tmp_path):
     notebook = write_notebook(tmp_path / "plain.ipynb", ("n = 2", "parameters"), "print(n * 21)")
     assert command("run", notebook, "-p", "n", "3", "--out", tmp_path).returncode == 0

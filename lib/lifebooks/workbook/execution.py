@@ -24,6 +24,7 @@ from lifebooks.errors import InputError
 from lifebooks.processors import cores
 from lifebooks.workbook.export import report_html
 from lifebooks.workbook.markup import PROGRESS
+from lifebooks.workbook.notebook import tagged
 from lifebooks.workbook.outputs import STAGING, staged
 from lifebooks.workbook.study import Job
 
@@ -161,6 +162,8 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
     parameters = dict(job.parameters)
     if "output_dir" in job.notebook.accepted:
         parameters["output_dir"] = str(staging)
+    # As in Lab, a path typed in a workbook is taken from its folder. Those given are absolute.
+    home = job.notebook.path.parent if tagged(notebook.cells, "accepted") else Path.cwd()
     executed = papermill.execute_notebook(
         notebook,
         str(staging / job.notebook.path.name),
@@ -176,6 +179,7 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
             "extra_arguments": ["--HistoryManager.enabled=False"],
             "shutdown_kernel": "immediate",
             "startup_timeout": 300,
+            "resources": {"metadata": {"path": str(home)}},
             "store_widget_state": False,
             "on_cell_start": before_cell,
         },

@@ -67,7 +67,8 @@ def text_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
 def answer(summary: dict[str, Any]) -> str:
     """The key figures, the sentences and the warnings of a workbook's summary."""
     figures = "".join(
-        f"<div><dt>{escape(figure['label'])}</dt>"
+        '<div style="clear:both">'  # JupyterLab floats the labels, and would mix up the pairs
+        f"<dt>{escape(figure['label'])}</dt>"
         f"<dd>{escape(headline(figure['value'], figure['format']))}</dd></div>"
         for figure in summary["figures"]
     )
