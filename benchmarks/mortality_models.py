@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 from timing import compare, peak_megabytes, seconds
 
 from lifebooks.inputs.population import read_population
 from lifebooks.mortality.fitting import bootstrap, fit
 from lifebooks.mortality.forecast import Closure, forecast
 from lifebooks.mortality.simulation import simulate
+from lifebooks.processors import use_one_blas_thread
 
 PEERS = Path(__file__).parent / "peers"
 REFITS, COHORT_CLIP = 200, 3
@@ -83,5 +83,5 @@ if __name__ == "__main__":
     parser.add_argument("file", help="year, age, deaths and exposure, with ages 0 to 100")
     parser.add_argument("--pystmomo", metavar="PYTHON", help="a Python that has pystmomo")
     options = parser.parse_args()
-    with threadpool_limits(1, "blas"):
-        main(options.file, options.pystmomo)
+    use_one_blas_thread()
+    main(options.file, options.pystmomo)

@@ -1,14 +1,11 @@
 import pytest
-from threadpoolctl import threadpool_limits
+
+from lifebooks.processors import use_one_blas_thread
 
 
 @pytest.fixture(autouse=True, scope="session")
 def one_blas_thread():
-    """Tests run side by side, and the matrices are too small to gain from threads."""
-    import scipy.linalg  # noqa: F401  (its library must be loaded to be limited)
-
-    with threadpool_limits(1, "blas"):
-        yield
+    use_one_blas_thread()
 
 
 @pytest.fixture

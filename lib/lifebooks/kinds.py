@@ -146,8 +146,13 @@ def _text(value: Any) -> str:
     return str(value)
 
 
+def is_numeral(text: str) -> bool:
+    """Whether text is meant as a number, well written or not, and so is no file's name."""
+    return bool(re.fullmatch(r"[-+\d.,eE% ]+", text))
+
+
 def _rate_or_file(value: Any) -> float | Source:
-    is_number = isinstance(value, int | float) or re.fullmatch(r"[-+\d.,eE% ]+", str(value))
+    is_number = isinstance(value, int | float) or is_numeral(str(value))
     return _rate(value) if is_number else Source.of(value)
 
 

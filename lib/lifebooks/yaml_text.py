@@ -34,6 +34,12 @@ _Loader.add_constructor("tag:yaml.org,2002:int", _integer)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
+def require_format(data: Any, version: int, name: str) -> None:
+    """A file that states no `format` is taken to be in this one."""
+    if isinstance(data, dict) and str(data.get("format", version)) != str(version):
+        raise InputError(f"{name} is not in format {version}. Upgrade lifebooks.")
+
+
 def load_yaml(content: bytes, name: str) -> Any:
     """The data in a YAML file's bytes. Messages call the file `name`."""
     if len(content) > MAX_BYTES:

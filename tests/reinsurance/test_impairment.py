@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from lifebooks import InputError, LifeTable, read_table
+from lifebooks.core import scaled_rates
 from lifebooks.inputs.claims import read_claims
-from lifebooks.reinsurance.impairment import METHODS, expectation, impair, scaled
+from lifebooks.reinsurance.impairment import METHODS, expectation, impair
 from lifebooks.reinsurance.payments import ogden_value
 
 OGDEN = {"male": read_table("sample:ogden7_male30_cohort_fit.csv")}
@@ -31,7 +32,7 @@ def test_elamranis_four_adjustments(method, reserve, size, ten_years_on, shocked
     q, solved = impair(expecting(reserve / 1e5 + 0.5), OGDEN, method)
     assert size is None or solved[0] == pytest.approx(size, rel=7e-4)
     assert 1e5 * (expectation(q[0, 10:]) + 0.5) == pytest.approx(ten_years_on, rel=1e-3)
-    assert expectation(scaled(q[0], 0.8)) + 0.5 == pytest.approx(shocked, abs=0.1)
+    assert expectation(scaled_rates(q[0], 0.8)) + 0.5 == pytest.approx(shocked, abs=0.1)
 
 
 def test_multipliers_match_the_printed_ogden_row():

@@ -1,11 +1,12 @@
 """A portfolio of annuities in payment, as one array for each of their terms."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lifebooks.core import Bools, Floats, Ints
+from lifebooks.core.arrays import rows_of
 
 SEXES = ("male", "female")
 MAX_ANNUITIES = 2_000_000
@@ -44,7 +45,7 @@ class Annuitants:
         return [SEXES[int(each)] for each in np.unique(female)]
 
     def take(self, rows: Ints) -> "Annuitants":
-        return Annuitants(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return rows_of(self, rows)
 
     def resized(self, count: int) -> "Annuitants":
         """A like mix: rows at even steps in order of amount, repeated if need be."""

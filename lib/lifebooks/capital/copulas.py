@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lifebooks.core import Floats
+from lifebooks.core.arrays import symmetric_root
 from lifebooks.errors import InputError
 
 
@@ -24,10 +25,8 @@ def join(
     The copula is Gaussian, or t with `freedom` degrees of freedom.
     """
     require_possible(matrix)
-    weights, axes = np.linalg.eigh(matrix)
-    root = axes * np.sqrt(np.maximum(weights, 0)) @ axes.T
     scenarios = len(next(iter(margins.values())))
-    scores = root @ rng.standard_normal((len(margins), scenarios))
+    scores = symmetric_root(matrix) @ rng.standard_normal((len(margins), scenarios))
     if freedom is not None:
         scores /= np.sqrt(rng.chisquare(freedom, scenarios))
     joined = {name: np.empty(scenarios) for name in margins}

@@ -13,6 +13,7 @@ from lifebooks.capital.nearest_correlation import nearest_correlation
 from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError
 from lifebooks.mortality.fitting import fit
+from lifebooks.mortality.poisson import to_probability
 from lifebooks.mortality.population import Population
 
 LEAST_WAVES = 3
@@ -133,7 +134,7 @@ def _band_rates(history: Population, edges: Ints) -> Floats:
             f"{history.source} has no deaths at ages {edges[band]}-{edges[band + 1] - 1} in "
             f"{history.years[t]}. Use a wider age_band, or narrow history_ages."
         )
-    return -np.expm1(-deaths / np.add.reduceat(mix, edges[:-1] - edges[0]))
+    return to_probability(deaths / np.add.reduceat(mix, edges[:-1] - edges[0]))
 
 
 def _correlation(series: Floats) -> Floats:

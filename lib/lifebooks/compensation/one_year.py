@@ -14,7 +14,7 @@ from lifebooks.compensation.events import event_totals
 from lifebooks.compensation.pensioners import Pensioners, pension_level
 from lifebooks.compensation.reserves import EARLY_SHARE, Basis
 from lifebooks.compensation.severity import Severity
-from lifebooks.core import Estimate, Floats, LifeTable, quantile
+from lifebooks.core import Estimate, Floats, LifeTable, quantile, scaled_rates
 from lifebooks.core.risk_measures import SOLVENCY_LEVEL
 from lifebooks.errors import InputError
 
@@ -156,7 +156,6 @@ def _faster(basis: Basis, change: float) -> Basis:
     def revised(table: LifeTable, _: str) -> LifeTable:
         start, times = basis.year or table.first_year or 0, np.arange(len(table.q))
         q = table.at(table.ages[:, None], start + times).reshape(len(table.q), -1)
-        faster = np.where(q == 1, 1.0, np.minimum(q * np.exp(-change * times), 1.0))
-        return LifeTable(faster, table.first_age, start)
+        return LifeTable(scaled_rates(q, np.exp(-change * times)), table.first_age, start)
 
     return basis.with_tables(revised)

@@ -1,11 +1,12 @@
 """A portfolio of beneficiaries, and how each type's pension changes with age."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lifebooks.core import Bools, Floats, Ints
+from lifebooks.core.arrays import rows_of
 
 TYPES = ("victim", "spouse", "parent", "orphan")
 STEPPED_TYPES = ("spouse", "parent")
@@ -33,7 +34,7 @@ class Pensioners:
         return len(self.age)
 
     def where(self, keep: Bools) -> "Pensioners":
-        return Pensioners(*(getattr(self, field.name)[keep] for field in fields(self)))
+        return rows_of(self, keep)
 
 
 def pension_level(beneficiary: ArrayLike, age: ArrayLike, years_on: ArrayLike) -> Floats:

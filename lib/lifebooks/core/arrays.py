@@ -1,4 +1,7 @@
-"""Array types, and two conversions that the core types share."""
+"""Array types, and the few operations on arrays that several models share."""
+
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +11,7 @@ from lifebooks.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Lives = TypeVar("Lives", bound=Any)
 
 
 def whole(values: ArrayLike, what: str) -> Ints:
@@ -25,3 +29,14 @@ def read_only(values: ArrayLike) -> Floats:
     copy = np.array(values, dtype=np.float64)
     copy.setflags(write=False)
     return copy
+
+
+def rows_of(lives: Lives, rows: ArrayLike) -> Lives:
+    """Some rows of a data class whose every field is an array by life."""
+    return type(lives)(*(getattr(lives, field.name)[rows] for field in fields(lives)))
+
+
+def symmetric_root(covariance: Floats) -> Floats:
+    """The symmetric square root, which unlike Cholesky's exists for a singular matrix too."""
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T

@@ -21,6 +21,11 @@ def survival_from(q: ArrayLike) -> Floats:
     return alive
 
 
+def scaled_rates(q: Floats, factor: float | Floats, certain: float = 1.0) -> Floats:
+    """Every rate times `factor`, at most `certain`. Certain death stays certain."""
+    return np.where(q == certain, certain, np.minimum(q * factor, certain))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LifeTable:
     """`q[age - first_age]`, or `q[age - first_age, year - first_year]` for a dynamic table.
@@ -137,7 +142,7 @@ class LifeTable:
         """Every q times `factor`, at most 1. Certain death stays certain."""
         if factor == 1:
             return self
-        q = np.where(self.q == 1, 1.0, np.minimum(self.q * factor, 1.0))
+        q = scaled_rates(self.q, factor)
         return replace(self, q=q, source=f"{factor * 100:g}% of {self.source}")
 
     def improved(self, improvement: ArrayLike, base_year: int) -> LifeTable:
@@ -153,8 +158,7 @@ class LifeTable:
         yearly = np.asarray(improvement, dtype=np.float64)
         yearly = yearly if yearly.ndim == 2 else yearly.reshape(-1, 1)
         columns = np.minimum(np.arange(max(len(self.q), yearly.shape[1])), yearly.shape[1] - 1)
-        base = self.q[:, None]
-        q = np.where(base == 1, 1.0, np.minimum(base * survival_from(yearly[:, columns]), 1.0))
+        q = scaled_rates(self.q[:, None], survival_from(yearly[:, columns]))
         return LifeTable(q, self.first_age, base_year, f"{self.source}, improved")
 
     def to_frame(self) -> pd.DataFrame:

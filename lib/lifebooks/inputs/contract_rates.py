@@ -1,6 +1,5 @@
 """The rates in a contract file: numbers, laws and tables, and the checks on their bands."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,7 +49,7 @@ class RateReader:
             return self._named_form(written, is_death)
         if isinstance(written, Source):  # a parameter, whose path is not the contract's to place
             return self._from_table(written, is_death)
-        if isinstance(written, str) and not re.fullmatch(r"[-+\d.,eE% ]+", written):
+        if isinstance(written, str) and not kinds.is_numeral(written):
             return self._from_table(Source.of(written).within(self.folder), is_death)
         value = kinds.to_number(written)
         return Rate(f"{value:g}", (Law(value),))

@@ -21,7 +21,7 @@ from lifebooks.multistate.contract import Contract, Covariance, Payment, Period,
 from lifebooks.multistate.rates import MAX_AGE
 from lifebooks.multistate.safe_side import correlations
 from lifebooks.source import Reference, Source
-from lifebooks.yaml_text import load_yaml
+from lifebooks.yaml_text import load_yaml, require_format
 
 FORMAT = 1
 CASES = ("1.1", "1.2", "1.3", "1.4", "1.5", "2", "2_sensitivity")
@@ -69,8 +69,7 @@ def read_contract(
     source = find_contract(reference)
     content, reading = open_source(source)
     data = load_yaml(content, source.name)
-    if isinstance(data, dict) and str(data.get("format", FORMAT)) != str(FORMAT):
-        raise InputError(f"{source.name} is not in format {FORMAT}. Upgrade lifebooks.")
+    require_format(data, FORMAT, source.name)
     top = Entry.of(data, source.name, _KEYS, _NEEDED)
     continuous = top.get("time", kinds.choice("discrete", "continuous").parse) == "continuous"
     age = kinds.number(0, MAX_AGE).parse if continuous else kinds.count(0, MAX_AGE).parse

@@ -61,7 +61,8 @@ def backtest(
             failures[name] += not usable
     rows = {}
     for name, parts in cells.items():
-        error, held, weight = (row[np.isfinite(np.hstack(parts)[0])] for row in np.hstack(parts))
+        every = np.hstack(parts)
+        error, held, weight = every.compress(np.isfinite(every[0]), axis=1)
         rows[name] = {
             "error": np.average(np.abs(error), weights=weight),
             "bias": np.average(error, weights=weight),

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import toeplitz
 
 from lifebooks.core import Bools, Floats
+from lifebooks.core.arrays import symmetric_root
 from lifebooks.errors import InputError
 from lifebooks.mortality.arima import Arima
 
@@ -50,7 +51,7 @@ class Trend:
 
     def noise(self, scenarios: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The process error and the drift error, each by index, time and scenario."""
-        mixing = _root(self.innovations)
+        mixing = symmetric_root(self.innovations)
         draws = rng.standard_normal((len(mixing), self.process.shape[1] + 1, scenarios))
         draws = np.tensordot(mixing, draws, 1)
         return self.process @ draws[:, 1:], self.response[:, None] * draws[:, :1]
@@ -100,7 +101,7 @@ def extend(past: Floats, arima: Arima, ahead: int) -> Trend:
         response = steps * np.sqrt(min(lasting, most))
         spread -= np.outer(response[unknown], response[unknown])
     process = np.zeros((length, len(unknown)))
-    process[unknown] = _root(spread)
+    process[unknown] = symmetric_root(spread)
     return Trend(known, weights, process, response, drift_weights, innovations)
 
 
@@ -110,9 +111,3 @@ def _autocovariances(arima: Arima, lags: int) -> Floats:
     from statsmodels.tsa.arima_process import arma_acovf
 
     return arma_acovf(np.r_[1, -np.array(arima.ar)], np.r_[1, arima.ma], lags)
-
-
-def _root(covariance: Floats) -> Floats:
-    """The symmetric square root, which exists even when an index has no noise."""
-    values, vectors = np.linalg.eigh(covariance)
-    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lifebooks.core import Floats
+from lifebooks.core import Floats, scaled_rates
 
 MAX_AGE = 150
 # A table's q of 1 has no finite intensity. At this one, death follows in about a week.
@@ -53,9 +53,7 @@ class Rate:
         """The rate times `factor`. A table's rate never passes `certain`, and never leaves it."""
         if factor == 1:
             return self
-        yearly = np.where(
-            self.yearly == certain, certain, np.minimum(self.yearly * factor, certain)
-        )
+        yearly = scaled_rates(self.yearly, factor, certain)
         laws = tuple(replace(law, times=law.times * factor) for law in self.laws)
         return Rate(f"{factor * 100:g}% of {self.label}", laws, yearly)
 

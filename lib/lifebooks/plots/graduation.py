@@ -76,5 +76,4 @@ def improvement_factors(factors: Mapping[str, pd.DataFrame]) -> Figure:
         theme.percent_ticks(axes.yaxis)
         axes.set(title=title, xlabel="Age")
     row[0].set_ylabel("Per cent")
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure
+    return theme.legend_below(figure, row[0])

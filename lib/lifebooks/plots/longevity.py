@@ -99,8 +99,7 @@ def convergence(estimates: Mapping[str, pd.DataFrame], unit: str) -> Figure:
         _band(axes, frame)
         theme.money_ticks(axes.yaxis)
         axes.set(title=title, xlabel="Scenarios", ylabel=f"Amount ({unit})")
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    return figure
+    return theme.legend_below(figure, row[0])
 
 
 def by_size(estimates: pd.DataFrame, unlimited: float) -> Figure:

@@ -36,11 +36,6 @@ def _grid(titles: Sequence[str], y: str) -> tuple[Figure, list[Any]]:
     return figure, list(grid.flat[:count])
 
 
-def _legend_below(figure: Figure, axes: Any) -> Figure:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure
-
-
 def _names(model: Model) -> list[str]:
     return [move.name for move in model.contract.transitions]
 
@@ -65,7 +60,7 @@ def band(model: Model) -> Figure:
         axes.plot(ages, np.where(best > 0, best, np.nan), linewidth=1.1, label="Best estimate")
         if best.any() and upper.max() > 10 * best[best > 0].min():
             theme.log_scale(axes.yaxis)
-    return _legend_below(figure, panels[0])
+    return theme.legend_below(figure, panels[0])
 
 
 def reserves_by_age(bases: Mapping[str, Reserves], unit: str) -> Figure:
@@ -76,7 +71,7 @@ def reserves_by_age(bases: Mapping[str, Reserves], unit: str) -> Figure:
         for name, basis in bases.items():
             axes.plot(basis.model.edges, basis.values[:, state], label=name)
         theme.money_ticks(axes.yaxis)
-    return _legend_below(figure, panels[0]) if len(bases) > 1 else figure
+    return theme.legend_below(figure, panels[0]) if len(bases) > 1 else figure
 
 
 def sums_at_risk(bases: Mapping[str, Reserves], unit: str) -> Figure:
@@ -87,7 +82,7 @@ def sums_at_risk(bases: Mapping[str, Reserves], unit: str) -> Figure:
             shown = np.where(basis.model.band[2] > 0, basis.at_risk, np.nan)[..., place]
             axes.plot(basis.model.claim_ages.ravel(), shown.ravel(), linewidth=1.3, label=name)
         theme.money_ticks(axes.yaxis)
-    return _legend_below(figure, panels[0])
+    return theme.legend_below(figure, panels[0])
 
 
 def _strips(axes: Any, bases: Mapping[str, Reserves]) -> None:
@@ -123,11 +118,10 @@ def bounds_taken(bases: Mapping[str, Reserves]) -> Figure:
 
 def margins(best: Reserves, worst: Reserves, title: str) -> Figure:
     """The worst case's excess in the starting state, over the bounds that it takes."""
-    figure, (above, below) = theme.panels(2, height=4.4, sharex=True, height_ratios=[3, 2])
-    figure.set_layout_engine(None)  # fixed margins halve the time of a redraw
     longest = max(map(len, _names(best.model)[:MOST_PANELS]))
     left = min(max(0.13, 0.02 + 0.0095 * longest), 0.5)
-    figure.subplots_adjust(left=left, right=0.98, top=0.93, bottom=0.17, hspace=0.1)
+    fixed = {"left": left, "right": 0.98, "top": 0.93, "bottom": 0.17, "hspace": 0.1}
+    figure, (above, below) = theme.panels(2, 1, 4.4, fixed, sharex=True, height_ratios=[3, 2])
     start = best.model.contract.states[0]
     excess = _first_state(worst) - _first_state(best)
     above.plot(best.by_year().index, excess)

@@ -100,8 +100,7 @@ def fans(years: Ints, panels: Mapping[str, tuple[pd.Series, Floats]], level: flo
         axes.set(title=title, xlabel="Year", ylabel="Index" if axes is row[0] else "q")
         if axes is not row[0]:
             theme.log_scale(axes.yaxis)
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
+    return theme.legend_below(figure, row[0])
 
 
 def bands_by_source(bands: Mapping[str, pd.DataFrame], central: Mapping[str, float]) -> Figure:

@@ -22,11 +22,6 @@ def _lines(axes: Any, lines: Mapping[str, Floats], start: int = 0) -> None:
     theme.whole_ticks(axes.xaxis)
 
 
-def _one_legend(figure: Figure, axes: Any) -> None:
-    handles, names = axes.get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 5))
-
-
 def adjustments(
     age: int, q: Mapping[str, Floats], reserves: Mapping[str, Floats], unit: str
 ) -> Figure:
@@ -37,8 +32,7 @@ def adjustments(
     _lines(right, reserves)
     theme.money_ticks(right.yaxis)
     right.set(title="Reserve if still alive", xlabel=YEARS, ylabel=f"{unit}, at settlement prices")
-    _one_legend(figure, left)
-    return figure
+    return theme.legend_below(figure, left)
 
 
 def by_year(panels: Mapping[str, Mapping[str, Floats]], unit: str) -> Figure:
@@ -49,8 +43,7 @@ def by_year(panels: Mapping[str, Mapping[str, Floats]], unit: str) -> Figure:
         theme.money_ticks(axes.yaxis)
         axes.set(title=title, xlabel=YEARS)
     row[0].set_ylabel(unit)
-    _one_legend(figure, row[0])
-    return figure
+    return theme.legend_below(figure, row[0])
 
 
 def by_layer(values: pd.DataFrame, title: str, unit: str) -> Figure:
@@ -64,8 +57,7 @@ def by_layer(values: pd.DataFrame, title: str, unit: str) -> Figure:
     axes.grid(visible=False, axis="y")
     theme.money_ticks(axes.xaxis)
     axes.set(title=title, xlabel=f"Value of recoveries, {unit}", ylabel="Layer")
-    _one_legend(figure, axes)
-    return figure
+    return theme.legend_below(figure, axes)
 
 
 def spread(costs: Mapping[str, Floats], unit: str) -> Figure:

@@ -57,6 +57,12 @@ def label(axes: Any, title: str, x: str, y: str) -> None:
         axes.legend()
 
 
+def legend_below(figure: Figure, axes: Any) -> Figure:
+    """One legend under the whole figure, from the series named in `axes`."""
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
+
+
 def money_ticks(axis: Axis) -> None:
     """Ticks such as 250k and 1.5m."""
 

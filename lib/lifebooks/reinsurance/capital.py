@@ -7,9 +7,8 @@ import numpy as np
 
 from lifebooks.capital.risk_margin import Regime, margin_by_duration, risk_margin, run_off
 from lifebooks.capital.standard_formula import aggregate
-from lifebooks.core import Curve, Floats
+from lifebooks.core import Curve, Floats, scaled_rates
 from lifebooks.reinsurance.claims import Basis
-from lifebooks.reinsurance.impairment import scaled
 from lifebooks.reinsurance.layers import Layer
 from lifebooks.reinsurance.payments import Payments
 from lifebooks.reinsurance.valuation import annuity_flows, expected_recoveries
@@ -22,7 +21,7 @@ def longevity_shock(fall: float) -> Shock:
 
     def shocked(basis: Basis, start: int) -> Basis:
         return replace(
-            basis, q=np.hstack([basis.q[:, :start], scaled(basis.q[:, start:], 1 - fall)])
+            basis, q=np.hstack([basis.q[:, :start], scaled_rates(basis.q[:, start:], 1 - fall)])
         )
 
     return shocked

@@ -1,7 +1,7 @@
 """A book of settled claims, and the basis on which it is valued. Time 0 is settlement."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lifebooks.core import Curve, Floats, Ints, LifeTable, survival_from
+from lifebooks.core.arrays import rows_of
 from lifebooks.errors import InputError, suggest
 from lifebooks.reinsurance.index_clause import FULL, IndexClause
 
@@ -46,7 +47,7 @@ class Claims:
         return len(self.id)
 
     def take(self, which: ArrayLike) -> "Claims":
-        return Claims(**{f.name: getattr(self, f.name)[which] for f in fields(self)})
+        return rows_of(self, which)
 
     @cached_property
     def loss_number(self) -> Ints:

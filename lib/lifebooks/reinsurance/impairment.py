@@ -17,11 +17,6 @@ def expectation(q: Floats) -> Floats:
     return survival_from(q)[..., 1:].sum(axis=-1) + 0.5
 
 
-def scaled(q: Floats, factor: float | Floats) -> Floats:
-    """Every q times `factor`, at most 1. Certain death stays certain."""
-    return np.where(q == 1, 1.0, np.minimum(q * factor, 1.0))
-
-
 def expert_expectation(claims: Claims, tables: Tables, year: int | None = None) -> Floats:
     """The expectation that each claim states, or the table's less its reduction; else NaN."""
     normal = _normal_expectation(claims, tables, year)

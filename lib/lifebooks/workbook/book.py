@@ -3,7 +3,6 @@
 import json
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Literal
@@ -11,10 +10,10 @@ from typing import Any, Literal
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
-from threadpoolctl import threadpool_limits
 
 from lifebooks import kinds
 from lifebooks.inputs.journal import Reading, start_journal
+from lifebooks.processors import use_one_blas_thread
 from lifebooks.workbook import audit, explorer, markup
 from lifebooks.workbook.exhibits import Exhibit, Formats, csv_file, excel_workbook
 from lifebooks.workbook.outputs import write_files
@@ -28,7 +27,7 @@ class Workbook:
     ) -> None:
         given = {key: namespace[key] for key in (*accepted, *audit.injected_names(namespace))}
         values = kinds.parse_all(accepted, given)
-        _one_blas_thread()
+        use_one_blas_thread()
         self.parameters = SimpleNamespace(**values)
         self.results: dict[str, Any] = {}
         self._folder = Path(values.pop("output_dir", None) or _interactive_folder(name))
@@ -142,12 +141,6 @@ class Workbook:
 
     def _readings(self) -> Sequence[Reading]:
         return list({repr(reading): reading for reading in self._journal}.values())
-
-
-def _one_blas_thread() -> None:
-    """The matrices are small, and on a busy machine threads make the fits many times slower."""
-    import_module("scipy.linalg")  # it has a BLAS of its own, which must be loaded to be limited
-    threadpool_limits(1, "blas")
 
 
 def _interactive_folder(name: str) -> Path:

@@ -11,7 +11,7 @@ from lifebooks import kinds
 from lifebooks.errors import InputError, suggest
 from lifebooks.source import Source
 from lifebooks.workbook.notebook import Notebook, full_name, workbook_names
-from lifebooks.yaml_text import load_yaml
+from lifebooks.yaml_text import load_yaml, require_format
 
 STUDY_FORMAT = 1
 VARIANTS = "variants"
@@ -91,8 +91,8 @@ def _load(study: Path) -> dict[str, Any]:
         entries = _mapping(load_yaml(study.read_bytes(), study.name), study.name)
     except OSError as error:
         raise InputError(f"The study {study.name} cannot be opened: {error.strerror}.") from None
-    if str(entries.pop("format", STUDY_FORMAT)) != str(STUDY_FORMAT):
-        raise InputError(f"{study.name} is not in format {STUDY_FORMAT}. Upgrade lifebooks.")
+    require_format(entries, STUDY_FORMAT, study.name)
+    entries.pop("format", None)
     return entries
 
 
