@@ -115,6 +115,20 @@ def test_a_path_typed_in_a_notebook_is_taken_from_its_folder_as_in_lab(tmp_path,
     assert json.loads((tmp_path / "reports/own/results.json").read_bytes())["results"]["total"] == 6
 
 
+@pytest.mark.parametrize(("deaths", "status"), [(1, 0), (2, 1)])
+def test_a_kernel_that_dies_as_it_starts_gets_one_more_try(tmp_path, write, deaths, status):
+    launcher = f"""with open("starts", "a") as starts:
+    starts.write("x")
+    if starts.tell() <= {deaths}:
+        raise SystemExit(1)
+from ipykernel import kernelapp
+kernelapp.launch_new_instance()"""
+    write(launcher, "ipykernel_launcher.py")  # found before the real one, in the kernel's folder
+    done = command("run", adding_notebook(tmp_path / "own.ipynb"), cwd=tmp_path)
+    assert (done.returncode, (tmp_path / "starts").read_text()) == (status, "xx"), done.stderr
+    assert (tmp_path / "reports/own/report.html").exists() == (status == 0)
+
+
 def test_a_plain_notebook_runs_with_its_own_parameters(tmp_path):
     notebook = write_notebook(tmp_path / "plain.ipynb", ("n = 2", "parameters"), "print(n * 21)")
     assert command("run", notebook, "-p", "n", "3", "--out", tmp_path).returncode == 0

@@ -134,7 +134,14 @@ def _attempt(
         return Failure(f"It needs {name}, which failed.", failed[name].bad_input)
     try:
         with staged(out / job.name) as staging:
-            _execute(job, staging, kernels, on_progress)
+            try:
+                _execute(job, staging, kernels, on_progress)
+            except RuntimeError as error:
+                # A kernel's ports can be taken between being chosen and being opened. No cell has
+                # run by then, so a second start is safe.
+                if "before replying to kernel_info" not in str(error):
+                    raise
+                _execute(job, staging, kernels, on_progress)
     except papermill.PapermillExecutionError as error:
         message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
         if error.ename == InputError.__name__:
