@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from lifebooks.errors import InputError, suggest
@@ -156,6 +157,20 @@ def _rate_or_file(value: Any) -> float | Source:
     return _rate(value) if is_number else Source.of(value)
 
 
+def _improvement(value: Any) -> float | Source | str:
+    return "converging" if str(value).strip().lower() == "converging" else _rate_or_file(value)
+
+
+def _date(value: Any) -> date:
+    written = re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)([ T]00:00:00)?", str(value).strip())
+    if not written:
+        raise InputError(f"{value!r} is not a date. Write year-month-day, such as 2025-12-31.")
+    try:
+        return date(YEAR.parse(written[1]), int(written[2]), int(written[3]))
+    except ValueError as error:
+        raise InputError(f"{value} is not a date: {str(error).rstrip('.')}.") from None
+
+
 def _year_list(value: Any) -> tuple[int, ...]:
     """Years and ranges, such as `1918,2020-2021`."""
     spans = list_of(Kind(lambda v: YEARS.parse(v if re.search("[-–]", str(v)) else f"{v}-{v}")))
@@ -198,6 +213,22 @@ SEED = count(0, 2**32 - 1)
 SEX = choice("female", "male", "total")
 FILE = Kind(Source.of)
 RATE_OR_FILE = Kind(_rate_or_file)
+DATE = Kind(_date)
+
+# What every workbook that values lives takes, and a study states once.
+BASIS = {
+    "table_male": optional(FILE),
+    "table_female": optional(FILE),
+    "table_scale": optional(number(0.01, 10)),
+    "improvement": optional(Kind(_improvement)),
+    "improvement_female": optional(Kind(_improvement)),
+    "table_year": optional(YEAR),
+    "table_closure": choice("none", "kannisto", "log_quadratic"),
+    "valuation_date": optional(DATE),
+    "valuation_year": optional(YEAR),
+    "curve": optional(RATE_OR_FILE),
+    "curve_shift": RATE,
+}
 
 
 def parse_all(accepted: Mapping[str, Kind], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ CHANGES = {
     "long_term_female": 0.02,
     "convergence_years": 5,
     "valuation_year": 2020,
+    "valuation_date": "2019-12-31",
     "table_year": 2005,
     "curve": 0.03,
     "risk_margin_curve": 0.03,
@@ -41,7 +42,15 @@ CHANGES = {
     "scenarios": 30,
     "seed": 1,
 }
-TRIED_BELOW = {"annuitants", "population", "deaths", "exposures", "rates", "taper_floor"}
+TRIED_BELOW = {
+    "annuitants",
+    "population",
+    "deaths",
+    "exposures",
+    "rates",
+    "taper_floor",
+    "table_closure",
+}
 MOVE_NO_NUMBER = {"workers", "scheduler", "currency"}
 AGES = np.arange(60, 101)
 Q = 3e-5 * np.exp(0.098 * AGES)

@@ -7,14 +7,18 @@ portfolio on other mortality no longer depends on how many annuities it has.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifebooks.capital.annuitants import MAX_ANNUITIES, Annuitants
+from lifebooks.capital.annuitants import MAX_ANNUITIES, SEXES, Annuitants
 from lifebooks.core import Curve, Floats, Ints, LifeTable, survival_from
 from lifebooks.errors import InputError
+
+if TYPE_CHECKING:
+    from lifebooks.basis.basis import Basis
 
 MAX_ESCALATIONS = 100_000
 _AGE_SLOTS = 1000
@@ -22,7 +26,7 @@ _AGE_SLOTS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Liabilities:
-    """Made by `Liabilities.of`. Time runs along the last axis of `q` and of the three weights.
+    """Made by `on` or `of`. Time runs along the last axis of `q` and of the three weights.
 
     `lives` are sorted, so that no result depends on the order of a file's rows. `cohorts` has a
     row of sex (1 for female) and age for each row of `q`. `terms` has a row for each annuity: its
@@ -65,6 +69,18 @@ class Liabilities:
         weights = _weights(lives, terms, len(cohorts), years)
         return cls(lives, tables, curve, year, cohorts, q, escalations, terms, *weights)
 
+    @classmethod
+    def on(cls, lives: Annuitants, basis: "Basis") -> "Liabilities":
+        sex, spouse_sex = (np.array(SEXES)[1 * f] for f in (lives.female, lives.spouse_female))
+        joint = lives.joint
+        basis.require(sex, lives.age, lives.id)
+        basis.require(
+            spouse_sex[joint], lives.spouse_age[joint], "the spouse of " + lives.id[joint]
+        )
+        # A sex with no lives needs no table, so the other's stands in its place.
+        male, female = (basis.tables.get(each, basis.tables[lives.sexes[0]]) for each in SEXES)
+        return cls.of(lives, male, female, basis.curve, basis.year)
+
     @property
     def years(self) -> int:
         """How many yearly payments there can be."""
@@ -86,6 +102,19 @@ class Liabilities:
         annuitants = ((self.by_cohort - self._to_spouses()) * alive).sum(axis=0)
         spouses = self.cash_flows() - self.certain - annuitants
         return {"guaranteed": self.certain, "annuitants": annuitants, "spouses": spouses}
+
+    def value_on(self, basis: "Basis") -> float:
+        """The best estimate of the same annuities on another basis."""
+        return Liabilities.on(self._pooled, basis).best_estimate
+
+    @cached_property
+    def _pooled(self) -> Annuitants:
+        """One annuity for each run of like terms, which has the same expected payments."""
+        lives, first = self.lives, group_starts(self.terms)[:-1]
+        amount = np.add.reduceat(lives.amount, first)
+        reversion = np.add.reduceat(lives.amount * lives.spouse_share, first)
+        share = np.divide(reversion, amount, out=np.zeros(len(first)), where=amount > 0)
+        return replace(lives.take(first), amount=amount, spouse_share=share)
 
     def resized(self, count: int) -> "Liabilities":
         return Liabilities.of(self.lives.resized(count), *self.tables, self.curve, self.year)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from html import escape
 
 import numpy as np
@@ -30,16 +30,20 @@ def scaled_rates(q: Floats, factor: float | Floats, certain: float = 1.0) -> Flo
 class LifeTable:
     """`q[age - first_age]`, or `q[age - first_age, year - first_year]` for a dynamic table.
 
-    The last age is certain death, whatever rate is given there. After its last year a dynamic
-    table keeps that year's rates, so no life is cut short. Where a method takes `year`, it is the
-    year in which the life has the given age: by default the table's first, and of no effect on a
-    table by age alone.
+    The last age is certain death, and `last_q` keeps the rate that was given there. After its last
+    year a dynamic table's rates change each year by the factors `ongoing`, one for each age, or
+    else stay as they are. Where a method takes `year`, it is the year in which the life has the
+    given age: by default the table's first, and of no effect on a table by age alone. `sex` is the
+    one that the table's file says it is for, if it says.
     """
 
     q: Floats
     first_age: int = 0
     first_year: int | None = None
     source: str = "unnamed table"
+    ongoing: Floats | None = None
+    sex: str | None = None
+    last_q: Floats = field(init=False)
 
     def __post_init__(self) -> None:
         q = np.array(self.q, dtype=np.float64)
@@ -53,6 +57,7 @@ class LifeTable:
                 f"{self.source}: q at age {self.first_age + wrong[0][0]} is "
                 f"{q[tuple(wrong[0])]:g}, which is not a probability."
             )
+        object.__setattr__(self, "last_q", read_only(q[-1]))
         q[-1] = 1.0
         object.__setattr__(self, "q", read_only(q))
 
@@ -102,7 +107,11 @@ class LifeTable:
                 f"{years.min()}. Value in {self.first_year} or later."
             )
         column = np.minimum(years - self.first_year, self.q.shape[1] - 1)
-        return self.q[ages - self.first_age, column]
+        q = self.q[ages - self.first_age, column]
+        if self.ongoing is None:
+            return q
+        years_beyond = years - self.first_year - column
+        return scaled_rates(q, self.ongoing[ages - self.first_age] ** years_beyond)[()]
 
     def rates(self, age: ArrayLike, year: int | None = None, terms: int | None = None) -> Floats:
         """The q that each life meets in years 0, 1, ..., on a new last axis.
@@ -131,12 +140,12 @@ class LifeTable:
         if not self.dynamic:
             return self
         source = f"{self.source}, period {year or self.first_year}"
-        return LifeTable(self.at(self.ages, year), self.first_age, source=source)
+        return LifeTable(self.at(self.ages, year), self.first_age, source=source, sex=self.sex)
 
     def cohort(self, age: int, year: int | None = None) -> LifeTable:
         """The rates met by a life of `age` in `year`, as a table by age."""
         suffix = f", aged {age} in {year or self.first_year}" if self.dynamic else ""
-        return LifeTable(self.rates(age, year), age, source=self.source + suffix)
+        return LifeTable(self.rates(age, year), age, source=self.source + suffix, sex=self.sex)
 
     def scaled(self, factor: float) -> LifeTable:
         """Every q times `factor`, at most 1. Certain death stays certain."""
@@ -159,10 +168,12 @@ class LifeTable:
         yearly = yearly if yearly.ndim == 2 else yearly.reshape(-1, 1)
         columns = np.minimum(np.arange(max(len(self.q), yearly.shape[1])), yearly.shape[1] - 1)
         q = scaled_rates(self.q[:, None], survival_from(yearly[:, columns]))
-        return LifeTable(q, self.first_age, base_year, f"{self.source}, improved")
+        ongoing = np.broadcast_to(1 - yearly[:, -1], len(q))
+        source = f"{self.source}, improved"
+        return LifeTable(q, self.first_age, base_year, source, read_only(ongoing), self.sex)
 
     def to_frame(self) -> pd.DataFrame:
-        """Columns `age, qx` or `age, year, qx`, which `read_table` reads back."""
+        """Columns `age, qx` or `age, year, qx` for its `years`, which `read_table` reads back."""
         if not self.dynamic:
             return pd.DataFrame({"age": self.ages, "qx": self.q})
         age, year = np.meshgrid(self.ages, self.years, indexing="ij")

@@ -12,7 +12,7 @@ from lifebooks.inputs.population import (
     read_population,
     read_rates,
 )
-from lifebooks.inputs.records import read_records
+from lifebooks.inputs.records import ValuedOn, read_records
 from lifebooks.inputs.surface import read_surface
 from lifebooks.mortality.population import Population
 from lifebooks.source import Reference
@@ -48,7 +48,7 @@ COLUMNS = (
 )
 
 
-def read_annuitants(reference: Reference, valuation_year: int | None = None) -> Annuitants:
+def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> Annuitants:
     """`id, sex, age, annual_amount`, and any of the optional `COLUMNS`."""
     records = read_records(reference, COLUMNS, valuation_year)
     frame = records.frame

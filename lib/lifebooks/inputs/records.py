@@ -24,6 +24,7 @@ SEXES = {
     "male": ("m", "males", "man", "men", "masculino", "homem", "homme"),
     "female": ("f", "females", "woman", "women", "w", "feminino", "mulher", "femme"),
 }
+ValuedOn = date | int | None
 _TEXTS = ("text", "id", "sex", "choice")
 _BOUNDS = {"age": (0, kinds.MAX_AGE), "amount": (0, 1e15), "share": (0, 1)}
 
@@ -63,18 +64,18 @@ class Records:
 
 
 def read_records(
-    reference: Reference, columns: Sequence[Column], valuation_year: int | None = None
+    reference: Reference, columns: Sequence[Column], valuation_year: ValuedOn = None
 ) -> Records:
     """The file's one table with these columns.
 
-    Dates of birth become ages last birthday on the file's `as_of` date, or else on 1 January of
-    `valuation_year`.
+    Dates of birth become ages last birthday on the file's `as_of` date, or else on
+    `valuation_year`: a date, or 1 January of a year.
     """
     return records_in(Document(reference), columns, valuation_year)
 
 
 def records_in(
-    document: Document, columns: Sequence[Column], valuation_year: int | None = None
+    document: Document, columns: Sequence[Column], valuation_year: ValuedOn = None
 ) -> Records:
     def find(sheet: Sheet) -> tuple[Sheet, int] | None:
         row = find_header(sheet, columns)
@@ -86,7 +87,7 @@ def records_in(
     return records
 
 
-def typed(block: Block, columns: Sequence[Column], valuation_year: int | None = None) -> Records:
+def typed(block: Block, columns: Sequence[Column], valuation_year: ValuedOn = None) -> Records:
     """A block's cells as values, within each column's bounds."""
     sheet = block.sheet
     # Each distinct cell is parsed once, in order of first appearance.
@@ -110,7 +111,7 @@ def typed(block: Block, columns: Sequence[Column], valuation_year: int | None = 
     return replace(records, frame=frame[[column.name for column in columns]])
 
 
-def _parse(block: Block, column: Column, cells: Any, valuation_year: int | None) -> Any:
+def _parse(block: Block, column: Column, cells: Any, valuation_year: ValuedOn) -> Any:
     if column.holds in _TEXTS:
         return _texts(column, cells)
     if column.holds == "age":
@@ -147,16 +148,16 @@ def _option(sheet: Sheet, name: str, *choices: str) -> str | None:
         raise InputError(f"{sheet.source.name}, option {name}: {error}") from None
 
 
-def _ages_from_births(sheet: Sheet, cells: Sequence[Any], valuation_year: int | None) -> Floats:
+def _ages_from_births(sheet: Sheet, cells: Sequence[Any], valuation_year: ValuedOn) -> Floats:
     births = read_dates(cells, _option(sheet, "dates", "dmy", "mdy"))
-    as_of = sheet.source.options.get("as_of") or (valuation_year and f"{valuation_year}-01-01")
+    valued = valuation_year if isinstance(valuation_year, date) else f"{valuation_year}-01-01"
     try:
-        day = date.fromisoformat(str(as_of))
-    except ValueError:
+        day = kinds.DATE.parse(sheet.source.options.get("as_of") or valued)
+    except InputError:
         raise CellError(
             0,
-            "dates of birth need a valuation date. Set valuation_year, or add #as_of=2025-12-31 "
-            "(year-month-day) to the file's name.",
+            "dates of birth need a valuation date. Set valuation_date or valuation_year, or add "
+            "#as_of=2025-12-31 (year-month-day) to the file's name.",
         ) from None
     sheet.reading.notes.append(f"Dates of birth became ages last birthday on {day}.")
     today = (day.month, day.day)

@@ -7,6 +7,7 @@ from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import fold
 from lifebooks.inputs.sheets import Document, Sheet
 
+_ABOUT = ("TableName", "ContentType", "TableDescription")
 _NOT_MORTALITY = ("scale", "lapse", "termination", "incidence", "claimcost", "factor", "remarriage")
 
 
@@ -19,13 +20,13 @@ class _Part:
     scaling: str
 
 
-def soa_sheet(document: Document, quantity: str) -> tuple[Sheet, str] | None:
-    """The rates and the table's name, or None if the file is in neither format."""
+def soa_sheet(document: Document, quantity: str) -> tuple[Sheet, str, str] | None:
+    """The rates, the table's name and its description, or None if the file is in neither format."""
     start = document.text[:200].lstrip()
     if start.startswith("<"):
-        title, content, parts = _from_xml(document)
+        title, content, description, parts = _from_xml(document)
     elif fold(start).startswith("tablename"):
-        title, content, parts = _from_csv(next(document.sheets()))
+        title, content, description, parts = _from_csv(next(document.sheets()))
     else:
         return None
     name = f"{title.strip()} ({document.source.name})"
@@ -37,7 +38,7 @@ def soa_sheet(document: Document, quantity: str) -> tuple[Sheet, str] | None:
     if part.scaling.strip() not in ("", "0", "0.0"):
         raise InputError(f"{name} has a scaling factor of {part.scaling}, which is not supported.")
     rows = [[*part.axes, quantity], *part.rows]
-    return Sheet(rows, document.source, document.reading, delimiter=","), name
+    return Sheet(rows, document.source, document.reading, delimiter=","), name, description
 
 
 def _usable_part(parts: list[_Part], name: str, document: Document) -> _Part:
@@ -58,7 +59,7 @@ def _usable_part(parts: list[_Part], name: str, document: Document) -> _Part:
     )
 
 
-def _from_xml(document: Document) -> tuple[str, str, list[_Part]]:
+def _from_xml(document: Document) -> tuple[str, str, str, list[_Part]]:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
@@ -76,10 +77,11 @@ def _from_xml(document: Document) -> tuple[str, str, list[_Part]]:
             for value in axis.iter("Y")
         ]
         parts.append(_Part(axes, rows, table.findtext("MetaData/ScalingFactor", "")))
-    return root.findtext(".//TableName", ""), root.findtext(".//ContentType", ""), parts
+    title, content, description = (root.findtext(f".//{name}", "") for name in _ABOUT)
+    return title, content, description, parts
 
 
-def _from_csv(sheet: Sheet) -> tuple[str, str, list[_Part]]:
+def _from_csv(sheet: Sheet) -> tuple[str, str, str, list[_Part]]:
     fields: dict[str, list[str]] = {}
     parts: list[_Part] = []
     across: list[str] = []
@@ -95,4 +97,5 @@ def _from_csv(sheet: Sheet) -> tuple[str, str, list[_Part]]:
                 parts[-1].rows.append([row[0], column, value] if two_way else [row[0], value])
         else:
             fields[label] = values
-    return " ".join(fields["tablename"]), " ".join(fields.get("contenttype", [])), parts
+    title, content, description = (" ".join(fields.get(fold(name), [])) for name in _ABOUT)
+    return title, content, description, parts

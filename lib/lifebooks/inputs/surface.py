@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,18 @@ AGE = Column("age", "age")
 YEAR = Column("year", "whole", required=False, low=1600, high=2500)
 POPULATIONS = {**SEXES, "total": ("both", "all", "persons", "t", "both sexes")}
 SEX = Column("sex", "sex", required=False, choices=POPULATIONS)
+_SEX_WORDS = {
+    "male": {"male", "males", "men", "mltper", "hommes", "homens", "hombres", "männer"},
+    "female": {"female", "females", "women", "fltper", "femmes", "mulheres", "mujeres", "frauen"},
+}
 
 
 @dataclass(frozen=True)
 class Surface:
-    """`values[age, year]` of `quantity`, NaN where a cell is blank. By age alone, one column."""
+    """`values[age, year]` of `quantity`, NaN where a cell is blank. By age alone, one column.
+
+    `sex` is the one that the file says the values are for, if it says.
+    """
 
     values: Floats
     ages: Ints
@@ -35,6 +43,7 @@ class Surface:
     quantity: str
     name: str
     reading: Reading
+    sex: str | None = None
 
 
 def read_surface(
@@ -50,8 +59,32 @@ def read_surface(
     sheet, layout, row, quantity = on_one_sheet(
         sheets, lambda sheet: _find(sheet, quantities), [AGE, quantities[0]]
     )
-    records = layout(sheet, row, quantity, sex)
-    return to_surface(choose_sex(records, sex), quantity.name, name)
+    records = choose_sex(layout(sheet, row, quantity, sex), sex)
+    if "sex" in records.given:
+        held = records.frame["sex"].iloc[0]
+    elif standard:
+        held = _sex_in(standard[1], standard[2])
+    else:
+        file_name = PureWindowsPath(source.location).name
+        held = _sex_in(sheet.rows[:row], sheet.name, source.options.get("sex"), file_name)
+    return replace(to_surface(records, quantity.name, name), sex=held)
+
+
+def _sex_in(*labels: Any) -> str | None:
+    """The sex of the first label to name any. One that names both, or a blend, has none."""
+    for label in labels:
+        words = set(re.findall(r"[^\W\d_]+", str(label).lower()))
+        named = [sex for sex, its_words in _SEX_WORDS.items() if words & its_words]
+        if len(named) == 2 or words & {"unisex", "blend", "blended"}:
+            return None
+        if named:
+            return named[0]
+    return None
+
+
+def _of_sex(records: Records, sex: str) -> Records:
+    """The same rows with a column for their sex, which the file gave in a heading."""
+    return replace(records, frame=records.frame.assign(sex=sex), given=records.given | {"sex"})
 
 
 def _find(sheet: Sheet, quantities: Sequence[Column]) -> tuple[Sheet, Any, int, Column] | None:
@@ -82,13 +115,14 @@ def _long(sheet: Sheet, row: int, quantity: Column, sex: str | None) -> Records:
         for cells in titles
         for start, end in zip(starts, [*starts[1:], None], strict=True)
     }
-    if len(starts) > 1 and {"male", "female"} <= sides.keys():
-        side = sides[_one_of(sex, ["female", "male"], sheet.place)]
-        sheet.reading.facts.append(f"{sex}s")
-        sheet = replace(sheet, rows=[cells[side] for cells in sheet.rows])
-    elif row and sex and (titled := _sex_named(sheet.rows[0])) not in (None, sex):
-        sheet.reading.notes.append(f"Its title says {titled}s, but it is used for {sex}s.")
     columns = [AGE, YEAR, SEX, quantity]
+    if len(starts) > 1 and {"male", "female"} <= sides.keys():
+        chosen = _one_of(sex, ["female", "male"], sheet.place)
+        sheet.reading.facts.append(f"{chosen}s")
+        sheet = replace(sheet, rows=[cells[sides[chosen]] for cells in sheet.rows])
+        return _of_sex(typed(cut_block(sheet, row, columns), columns), chosen)
+    if row and sex and (titled := _sex_named(sheet.rows[0])) not in (None, sex):
+        sheet.reading.notes.append(f"Its title says {titled}s, but it is used for {sex}s.")
     return typed(cut_block(sheet, row, columns), columns)
 
 
@@ -155,7 +189,7 @@ def _sexes_across(sheet: Sheet, row: int, quantity: Column, sex: str | None) -> 
     years = match_header(header, [YEAR], Source(sheet.source.location)).get("year")
     positions = {"age": _age_positions(header, sheet.source)[0], quantity.name: sexes[chosen]}
     block = cut_positions(sheet, row, positions | ({"year": years[0]} if years else {}))
-    return typed(block, [AGE, YEAR, quantity])
+    return _of_sex(typed(block, [AGE, YEAR, quantity]), chosen)
 
 
 def _one_of(sex: str | None, held: Sequence[str], place: str) -> str:

@@ -29,8 +29,8 @@ def read_table(reference: Reference, sex: str | None = None) -> LifeTable:
         last_age = surface.ages[len(q) - 1]
         surface.reading.notes.append(f"Its last age, {last_age}, is taken as certain death.")
     if surface.years is None:
-        return LifeTable(q[:, 0], int(surface.ages[0]), source=surface.name)
-    return LifeTable(q, int(surface.ages[0]), int(surface.years[0]), surface.name)
+        return LifeTable(q[:, 0], int(surface.ages[0]), source=surface.name, sex=surface.sex)
+    return LifeTable(q, int(surface.ages[0]), int(surface.years[0]), surface.name, sex=surface.sex)
 
 
 def death_probabilities(reference: Reference, sex: str | None = None) -> Surface:

@@ -5,6 +5,7 @@ import dataclasses
 import math
 import platform
 from collections.abc import Mapping, Sequence
+from datetime import date
 from importlib.metadata import version
 from typing import Any
 
@@ -27,7 +28,7 @@ def injected_names(namespace: Mapping[str, Any]) -> list[str]:
 
 def plain(value: Any, key: str) -> Any:
     """A value as JSON's own types. A number that is not finite is a fault, never a result."""
-    if isinstance(value, Source):
+    if isinstance(value, Source | date):
         return str(value)
     if dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
@@ -44,7 +45,7 @@ def plain(value: Any, key: str) -> Any:
 
 def as_given(given: Any, parsed: Any) -> Any:
     """A parameter for the record, in a form that can be given again."""
-    if isinstance(parsed, Source | bool | int | float | str | None):
+    if isinstance(parsed, Source | date | bool | int | float | str | None):
         return plain(parsed, "parameter")
     return plain(given, "parameter")
 

@@ -5,7 +5,7 @@ from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 from IPython.display import display
@@ -17,6 +17,9 @@ from lifebooks.processors import use_one_blas_thread
 from lifebooks.workbook import audit, explorer, markup
 from lifebooks.workbook.exhibits import Exhibit, Formats, csv_file, excel_workbook
 from lifebooks.workbook.outputs import write_files
+
+if TYPE_CHECKING:
+    from lifebooks.basis.basis import Basis, Value
 
 
 class Workbook:
@@ -87,6 +90,17 @@ class Workbook:
         self._readings_shown += len(unseen)
         if unseen:
             _show(audit.readings_html(unseen), "What was read")
+
+    def show_basis(
+        self, basis: "Basis", value: "Value | None" = None, what: str = "the best estimate"
+    ) -> None:
+        """Show the basis and its warnings, whose effects are measured on `value(basis)`."""
+        self.show_inputs()
+        described = basis.to_frame()
+        self.table(described, "The basis")
+        self.record({"basis": {"date": basis.valuation.date, "used": described["Used"]}})
+        for text in basis.warnings(value, what):
+            self.warn(text)
 
     def basis(
         self, *rows: tuple[str, Literal["real", "synthetic", "assumed", "yours"], str]
