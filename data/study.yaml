@@ -9,6 +9,14 @@
 # Take the # off a line to use a file of your own. The data folder has an example of each.
 format: 1
 
+# The basis of workbooks 04 to 07. A run's own parameter wins over it.
+basis:
+  table_male: "@02_lee_carter_arima/projected_table.csv"
+  table_female: "@02_women/projected_table.csv"
+  valuation_date: 2025-12-31
+  curve: 3%
+  # curve: {path: data/EIOPA_RFR_Term_Structures.xlsx, currency: EUR}
+
 01_mortality_fitting:
   # experience: data/my_experience.csv   # age, deaths, exposure
   # exposure_type: central
@@ -40,31 +48,20 @@ format: 1
 
 04_workers_compensation_scr:
   # pensioners: {path: data/my_pensioners.xlsx, sheet: In payment}
-  # curve: {path: data/EIOPA_RFR_Term_Structures.xlsx, currency: EUR}
-  table: "@03_relational_models/portfolio_table.csv"
-  valuation_year: 2026
+  table_male: "@03_relational_models/portfolio_table.csv"
+  table_female: "@03_relational_models/portfolio_table.csv"
 
 05_longevity_capital:
   # annuitants: data/my_annuitants.csv
-  table_male: "@02_lee_carter_arima/projected_table.csv"
-  table_female: "@02_women/projected_table.csv"
-  valuation_year: 2026
-  curve: 3%
 
 06_reinsurance_layers:
   # claims: data/my_claims.csv
-  table_male: "@02_lee_carter_arima/projected_table.csv"
-  table_female: "@02_women/projected_table.csv"
-  valuation_year: 2026
-  curve: 3%
 
 07_worst_case_thiele:
   # contract: data/my_contract.yaml
   lower_table: "@02_lee_carter_arima/lower_table.csv"
   upper_table: "@02_lee_carter_arima/upper_table.csv"
   central_table: "@02_lee_carter_arima/projected_table.csv"
-  valuation_year: 2026
-  curve: 3%
 
 # Each variant reruns the workbooks that it changes, and index.html compares the answers.
 variants:

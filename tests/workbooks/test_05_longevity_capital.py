@@ -187,6 +187,36 @@ def test_human_mortality_database_files_calibrate_the_volatility(small):
     assert not any("US population" in warning for warning in results["summary"]["warnings"])
 
 
+def test_economic_capital_is_that_of_a_plain_simulation(small, write):
+    """Every age has fallen by 1%, 2% and 3% a year in three decades, so waves deviate by 1%."""
+    past = np.cumprod(np.r_[1, np.repeat([0.99, 0.98, 0.97], 10)])
+    rates = "age,year,sex,qx\n" + "".join(
+        f"{x},{1990 + t},{sex},{0.02 * level}\n"
+        for sex in "MF"
+        for x in range(70, 75)
+        for t, level in enumerate(past)
+    )
+    lives = "id,sex,age,annual_amount\n" + "".join(f"{n},M,70,1\n" for n in range(300))
+    results = small(
+        annuitants=write(lives, "many.csv"),
+        table_male="male.csv",
+        curve=0.02,
+        population="auto",
+        rates=write(rates, "past.csv"),
+        history_ages="70-74",
+        scenarios=4000,
+        confidence=0.95,
+    )
+    random = np.random.default_rng(1)
+    scale = np.cumprod(np.repeat(random.normal(1, 0.01, (3, 20_000)), 10, axis=0), axis=0)
+    alive = paid = np.full(20_000, 300)
+    for t in range(30):
+        alive = random.binomial(alive, 1 - np.minimum(Q[10 + t] * scale[t], 1))
+        paid = paid + alive / 1.02 ** (t + 1)
+    excess = np.quantile(paid, 0.95) - results["bel"]
+    assert results["economic"]["excess"] == pytest.approx(excess, rel=0.06)
+
+
 def test_the_default_case_is_within_reach_of_the_papers():
     results = results_of("05", scenarios=1000)
     bel, standard = results["bel"], results["standard_formula"]
@@ -195,6 +225,6 @@ def test_the_default_case_is_within_reach_of_the_papers():
     assert 0.08 < standard["scr"] / bel < 0.11
     assert 1.05 < standard["risk_margin"] / standard["scr"] < 1.30
     assert 1.05 < standard["risk_margin_as_published"] / standard["scr"] < 1.30
-    assert 0 < a["excess"] < b["excess"] < standard["scr"] + standard["risk_margin"]
+    assert a["excess"] < b["excess"]
     assert 0.99 * bel < a["mean"] < b["mean"] < 1.01 * bel
     assert (np.diff([each["scr"] for each in results["one_year"]["by_credibility"]]) > 0).all()

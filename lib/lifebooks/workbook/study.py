@@ -10,7 +10,9 @@ from typing import Any
 from lifebooks import kinds
 from lifebooks.errors import InputError, suggest
 from lifebooks.source import Source
+from lifebooks.workbook import study_basis
 from lifebooks.workbook.notebook import Notebook, full_name, workbook_names
+from lifebooks.workbook.study_basis import BASIS
 from lifebooks.yaml_text import load_yaml, require_format
 
 STUDY_FORMAT = 1
@@ -40,12 +42,24 @@ class _Run:
     """Each setting is a value and the folder from which its paths are taken."""
 
     notebook: Notebook
-    settings: Mapping[str, tuple[Any, Path]]
+    own: Mapping[str, tuple[Any, Path]]
+    basis: Mapping[str, tuple[Any, Path]] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> dict[str, tuple[Any, Path]]:
+        """Its own settings, and the study's basis for the rest."""
+        names = study_basis.names_for(self.notebook, self.basis)
+        names -= study_basis.displaced_by(self.own)
+        return {**{k: v for k, v in self.basis.items() if k in names}, **self.own}
+
+    def takes(self, name: str) -> bool:
+        return name in self.notebook.accepted and name not in study_basis.displaced_by(self.own)
 
     def with_values(self, values: Mapping[str, Any], folder: Path) -> "_Run":
-        return replace(
-            self, settings={**self.settings, **{k: (v, folder) for k, v in values.items()}}
-        )
+        return replace(self, own={**self.own, **{k: (v, folder) for k, v in values.items()}})
+
+    def with_basis(self, values: Mapping[str, Any], folder: Path) -> "_Run":
+        return replace(self, basis={**self.basis, **{k: (v, folder) for k, v in values.items()}})
 
 
 def plan(
@@ -56,6 +70,7 @@ def plan(
     home = study.absolute().parent if study else here
     entries = _load(study) if study else {}
     variants = _mapping(entries.pop(VARIANTS, None), VARIANTS)
+    basis = _take_basis(entries)
     runs: dict[str, _Run] = {}
     for key, entry in entries.items():
         values = _mapping(entry, key)
@@ -69,6 +84,7 @@ def plan(
         raise InputError(f"{study.name} names no workbook.")
     words = workbooks or list(runs) or workbook_names()
     chosen = [name for word in words for name in _choose(word, runs, home)]
+    runs = {name: run.with_basis(basis, home) for name, run in runs.items()}
     kept = _with_needs(chosen, runs)
     every = dict(runs)
     runs = _for_all({name: run for name, run in runs.items() if name in kept}, overrides, here)
@@ -96,6 +112,13 @@ def _load(study: Path) -> dict[str, Any]:
     return entries
 
 
+def _take_basis(entries: dict[str, Any]) -> Mapping[str, Any]:
+    """Removes the basis from the entries, unless a run has that name."""
+    if "workbook" in _mapping(entries.get(BASIS), BASIS):
+        return {}
+    return study_basis.checked(_mapping(entries.pop(BASIS, None), BASIS))
+
+
 def _mapping(entry: Any, place: str) -> dict[str, Any]:
     if entry is not None and not isinstance(entry, dict):
         raise InputError(f"{place} must hold names with values, such as 'sex: male'.")
@@ -118,7 +141,7 @@ def _choose(word: str, runs: dict[str, _Run], home: Path) -> list[str]:
     names = [name for name, run in runs.items() if run.notebook.path.stem == stem] or [stem]
     for name in names:
         if name not in runs or word.endswith(".ipynb"):
-            runs[name] = _Run(notebook, runs[name].settings if name in runs else {})
+            runs[name] = _Run(notebook, runs[name].own if name in runs else {})
     return names
 
 
@@ -127,18 +150,21 @@ def _for_all(runs: Mapping[str, _Run], values: Mapping[str, Any], folder: Path) 
     known = sorted({name for run in runs.values() for name in run.notebook.accepted})
     for name in values.keys() - set(known):
         raise InputError(f"There is no parameter '{name}'. {suggest(name, known)}")
+    for name in values:
+        if not any(run.takes(name) for run in runs.values()):
+            raise InputError(f"{name} cannot replace the study's table or female_table. Set those.")
     return {
-        name: run.with_values(
-            {k: v for k, v in values.items() if k in run.notebook.accepted}, folder
-        )
+        name: run.with_values({k: v for k, v in values.items() if run.takes(k)}, folder)
         for name, run in runs.items()
     }
 
 
 def _varied(runs: Mapping[str, _Run], entry: Mapping[str, Any], home: Path) -> dict[str, _Run]:
-    """A variant holds parameters for every run, and runs with parameters of their own."""
+    """A variant changes the basis, every run's parameters, or those of a run that it names."""
     own = {key: name for key in entry if (name := _run_named(key, runs))}
-    varied = _for_all(runs, {k: v for k, v in entry.items() if k not in own}, home)
+    shared = {k: v for k, v in entry.items() if k not in own}
+    basis = _take_basis(shared)
+    varied = _for_all({n: run.with_basis(basis, home) for n, run in runs.items()}, shared, home)
     for key, name in own.items():
         varied[name] = varied[name].with_values(_mapping(entry[key], key), home)
     return varied
@@ -151,6 +177,7 @@ def _run_named(word: str, runs: Mapping[str, Any]) -> str | None:
 def _files(run: _Run) -> dict[str, Source]:
     """The settings that name files. Every setting is checked on the way."""
     values = kinds.parse_all(run.notebook.accepted, {k: v for k, (v, _) in run.settings.items()})
+    study_basis.require_one_date(values)
     return {name: value for name, value in values.items() if isinstance(value, Source)}
 
 
