@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lifebooks.core import Floats
+from lifebooks.core import Estimate, Floats, quantile
 from lifebooks.core.arrays import symmetric_root
+from lifebooks.core.risk_measures import Z_95
 from lifebooks.errors import InputError
 
 
@@ -40,11 +41,20 @@ def contributions(joined: Mapping[str, Floats], level: float) -> dict[str, float
 
     What those means leave over is spread by their size, so the shares add up to the quantile.
     """
+    return {name: share.value for name, share in contribution_estimates(joined, level).items()}
+
+
+def contribution_estimates(joined: Mapping[str, Floats], level: float) -> dict[str, Estimate]:
+    """The same shares, each with the error of its mean and its part of the quantile's."""
     values = np.array(list(joined.values()))
     total = values.sum(axis=0)
     reach = (1 - level) / 2
-    low, at, high = np.quantile(total, [level - reach, level, level + reach])
-    near = (total >= total[total <= low].max()) & (total <= high)
-    means = values[:, near].mean(axis=1)
-    shares = means + (at - means.sum()) * np.abs(means) / (np.abs(means).sum() or 1.0)
-    return dict(zip(joined, shares.tolist(), strict=True))
+    low, high = np.quantile(total, [level - reach, level + reach])
+    near = values[:, (total >= total[total <= low].max()) & (total <= high)]
+    at, means = quantile(total, level), near.mean(axis=1)
+    weights = np.abs(means) / (np.abs(means).sum() or 1.0)
+    shares = means + (at.value - means.sum()) * weights
+    spreads = (near if near.shape[1] > 1 else values).std(axis=1)
+    errors = np.hypot(Z_95 * spreads / np.sqrt(near.shape[1]), weights * (at.high - at.low) / 2)
+    rows = zip(joined, shares.tolist(), errors.tolist(), strict=True)
+    return {name: Estimate(share, share - error, share + error) for name, share, error in rows}

@@ -12,7 +12,9 @@ from lifebooks.errors import InputError
 
 SPEEDS = (0.01, 2.0)
 FLAT_CURVE_SPEED = 0.1
-_NEAR_ZERO, _LIFTED_TO = 0.001, 0.01
+# The lowest rate, and what it is lifted to. CIR's risk grows with the lifted rate, so the lift
+# comes in by a ramp: a step in it would be a step in the reserve at risk.
+_LOWEST, _LIFTED = (-0.0015, 0.0039), (0.01, 0.0039)
 _FITTED_TERMS = np.arange(1.0, 61)
 
 
@@ -73,9 +75,9 @@ class Cir:
 
 
 def shift_for(curve: Curve, history: ArrayLike = ()) -> float:
-    """Zero, unless a rate is under 0.1%: then what lifts the lowest rate to 1%."""
+    """Zero down to a lowest rate of 0.39%, growing steadily to what lifts -0.15% or less to 1%."""
     lowest = np.r_[np.log1p(curve.spot(_FITTED_TERMS)), history].min()
-    return float(_LIFTED_TO - lowest) if lowest < _NEAR_ZERO else 0.0
+    return float(max(np.interp(lowest, _LOWEST, _LIFTED) - lowest, 0.0))
 
 
 def volatility_from(times: Floats, rates: Floats) -> float:

@@ -7,14 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from lifebooks.capital import copulas, standard_formula
-from lifebooks.compensation import reserves
+from lifebooks.compensation import convolution, reserves
 from lifebooks.compensation.events import event_totals
 from lifebooks.compensation.pensioners import Pensioners, pension_level
+from lifebooks.compensation.precision import propagated
 from lifebooks.compensation.reserves import EARLY_SHARE, Basis
 from lifebooks.compensation.severity import Severity
-from lifebooks.core import Estimate, Floats, LifeTable, quantile, scaled_rates
+from lifebooks.core import Bools, Estimate, Floats, LifeTable, quantile, scaled_rates
 from lifebooks.core.risk_measures import SOLVENCY_LEVEL
 from lifebooks.errors import InputError
 
@@ -47,16 +49,42 @@ class Risk:
 def aggregate(estimates: Mapping[str, Estimate], matrix: Floats) -> Estimate:
     """√(sᵀ C s). The risks are simulated apart, so their errors add in squares."""
     copulas.require_possible(matrix)
-    values = {name: estimate.value for name, estimate in estimates.items()}
-    total = float(standard_formula.aggregate(values, matrix))
-    moves = np.array(
-        [
-            standard_formula.aggregate({**values, name: [each.low, each.high]}, matrix) - total
-            for name, each in estimates.items()
-        ]
-    )
-    down, up = (float(np.linalg.norm(end)) for end in (moves.min(axis=1), moves.max(axis=1)))
-    return Estimate(total, max(total - down, 0.0), total + up)
+    total = propagated(lambda scr: float(standard_formula.aggregate(scr, matrix)), estimates)
+    return total.floored()
+
+
+def contributions(estimates: Mapping[str, Estimate], matrix: Floats) -> dict[str, Estimate]:
+    """Each risk's Euler share of `aggregate`."""
+
+    def share(name: str) -> Estimate:
+        return propagated(lambda scr: standard_formula.contributions(scr, matrix)[name], estimates)
+
+    return {name: share(name) for name in estimates}
+
+
+def diversification(estimates: Mapping[str, Estimate], total: Estimate) -> Estimate:
+    """What the total saves on the SCRs added up. Its interval is wide, as their errors offset."""
+    parts = {**estimates, "total": total}
+    return propagated(lambda scr: sum(scr[name] for name in estimates) - scr["total"], parts)
+
+
+def computed_scr(
+    lives: Pensioners,
+    basis: Basis,
+    revisable: Bools,
+    frequency: float,
+    severity: Severity,
+    cap: float = np.inf,
+    level: float = SOLVENCY_LEVEL,
+) -> dict[str, float]:
+    """The three SCRs with no simulation: deaths and revisions by convolution."""
+    _, released = outcomes(lives, basis)
+    exposed = reserves.pensions(lives, basis)[revisable]
+    return {
+        "longevity": convolution.deaths_scr(death_probabilities(lives, basis), released, level),
+        "revision": convolution.revisions_scr(exposed, frequency, severity, level, cap),
+        "expense": float(ndtri(level) * np.linalg.norm(reserves.expense_deviations(lives))),
+    }
 
 
 def death_probabilities(lives: Pensioners, basis: Basis) -> Floats:

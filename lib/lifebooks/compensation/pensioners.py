@@ -36,6 +36,14 @@ class Pensioners:
     def where(self, keep: Bools) -> "Pensioners":
         return rows_of(self, keep)
 
+    def id_order(self) -> Ints:
+        """The rows by id, with 9 before 10. Draws made in this order ignore the file's."""
+        ids = self.id.astype(str)
+        return np.lexsort((ids, np.char.str_len(ids)))
+
+    def in_id_order(self) -> "Pensioners":
+        return rows_of(self, self.id_order())
+
 
 def pension_level(beneficiary: ArrayLike, age: ArrayLike, years_on: ArrayLike) -> Floats:
     """A survivor's pension some years on, for each 1 of today's. Past 65 the step is in it."""

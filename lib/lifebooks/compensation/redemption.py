@@ -1,5 +1,7 @@
 """Compulsory redemption of small pensions, and the levy of the accident fund (FAT)."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,6 +21,17 @@ def redeemable(lives: Pensioners, minimum_wage: float) -> Bools:
     small = lives.annual_pension <= MINIMUM_WAGES * minimum_wage
     slight = (lives.type != "victim") | (lives.disability < DISABILITY_BELOW)
     return small & slight & (lives.type != "orphan") & (lives.annual_pension > 0)
+
+
+def after_paying(lives: Pensioners, paid_off: Bools) -> Pensioners:
+    """The lives without those pensions. Expenses end with them, unless assistance goes on."""
+    closed = paid_off & (lives.assistance_mean == 0)
+    return replace(
+        lives,
+        annual_pension=np.where(paid_off, 0.0, lives.annual_pension),
+        expense_mean=np.where(closed, 0.0, lives.expense_mean),
+        expense_sd=np.where(closed, 0.0, lives.expense_sd),
+    )
 
 
 def legal_factor(table: LifeTable, rate: float, beneficiary: ArrayLike, age: ArrayLike) -> Floats:

@@ -17,7 +17,7 @@ from lifebooks.compensation.pensioners import (
     Pensioners,
     pension_level,
 )
-from lifebooks.core import Curve, Floats, Ints, LifeTable, annuity
+from lifebooks.core import Bools, Curve, Floats, Ints, LifeTable, annuity
 from lifebooks.errors import InputError, suggest
 
 # The 13/24 rule puts this share of a year's instalments at its start, and the rest at its end.
@@ -122,6 +122,12 @@ def expenses(lives: Pensioners, basis: Basis) -> Floats:
     return lives.expense_mean * basis.for_each(lives, factor)
 
 
+def expense_deviations(lives: Pensioners) -> Floats:
+    """The deviation of each life's expenses this year: nil once an orphan's benefits end."""
+    over = (pension_level(lives.type, lives.age, 0) == 0) & (lives.assistance_mean == 0)
+    return np.where(over, 0.0, lives.expense_sd)
+
+
 def surviving_amounts(
     lives: Pensioners, basis: Basis, amounts: Floats
 ) -> Iterator[tuple[str, Ints, Floats]]:
@@ -133,6 +139,8 @@ def surviving_amounts(
     for sex in np.unique(lives.sex):
         for beneficiary in TYPES:
             chosen = (lives.sex == sex) & (lives.type == beneficiary)
+            if not chosen.any():
+                continue
             ages, places = np.unique(lives.age[chosen], return_inverse=True)
             alive = basis.tables[sex].survival(ages, basis.year, terms)
             yield beneficiary, ages, np.bincount(places, amounts[chosen])[:, None] * alive
@@ -140,17 +148,41 @@ def surviving_amounts(
 
 def cash_flows(lives: Pensioners, basis: Basis) -> tuple[Floats, Floats]:
     """Expected pensions, and assistance, at times 0, 1, ..., placed as the 13/24 rule has them."""
-
-    def flows(amounts: Floats, level: Callable[[str, Ints, Ints], NDArray[np.floating]]) -> Floats:
-        parts = []
-        for beneficiary, ages, alive in surviving_amounts(lives, basis, amounts):
-            times = np.arange(alive.shape[1])
-            opening, closing = (level(beneficiary, ages[:, None], t) for t in (times, times - 1))
-            due = EARLY_SHARE * opening + (1 - EARLY_SHARE) * closing * (times > 0)
-            parts.append((alive * due).sum(axis=0))
-        return np.sum(parts, axis=0)
-
+    growth = 1 + basis.medical_inflation
     return (
-        flows(lives.annual_pension, pension_level),
-        flows(lives.assistance_mean, lambda _, __, times: (1 + basis.medical_inflation) ** times),
+        _flows(lives, basis, lives.annual_pension, pension_level),
+        _flows(lives, basis, lives.assistance_mean, lambda _, __, times: growth**times),
     )
+
+
+def future_revisions(
+    lives: Pensioners, basis: Basis, revisable: Bools, rise: float
+) -> float | None:
+    """The value of the revisions of every future year, which are expected to add `rise` a year.
+
+    As in the one-year risk, a rise comes at the start of the year. It builds on the earlier ones.
+    None if the value overflows.
+    """
+
+    def level(beneficiary: str, ages: Ints, times: Ints) -> Floats:
+        return pension_level(beneficiary, ages, times) * ((1 + rise) ** (times + 1.0) - 1)
+
+    amounts = np.where(revisable, lives.annual_pension, 0.0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        value = float(basis.curve.value(_flows(lives, basis, amounts, level)))
+    return value if np.isfinite(value) else None
+
+
+def _flows(
+    lives: Pensioners,
+    basis: Basis,
+    amounts: Floats,
+    level: Callable[[str, Ints, Ints], NDArray[np.floating]],
+) -> Floats:
+    parts = []
+    for beneficiary, ages, alive in surviving_amounts(lives, basis, amounts):
+        times = np.arange(alive.shape[1])
+        opening, closing = (level(beneficiary, ages[:, None], t) for t in (times, times - 1))
+        due = EARLY_SHARE * opening + (1 - EARLY_SHARE) * closing * (times > 0)
+        parts.append((alive * due).sum(axis=0))
+    return np.sum(parts, axis=0)

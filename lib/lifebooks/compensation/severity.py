@@ -46,6 +46,10 @@ class Severity(ABC):
     def mean(self, cap: float = np.inf) -> float:
         """E[min(X, cap)], which may be infinite."""
 
+    def mean_up_to(self, caps: Floats) -> Floats:
+        """E[min(X, cap)] for each finite cap above zero."""
+        return np.vectorize(self.mean)(caps)
+
 
 class Exponential(Severity):
     """`scale` is the mean."""
@@ -63,8 +67,11 @@ class Exponential(Severity):
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return rng.exponential(self.scale, count)
 
+    def mean_up_to(self, caps: Floats) -> Floats:
+        return -self.scale * np.expm1(-caps / self.scale)
+
     def mean(self, cap: float = np.inf) -> float:
-        return float(-self.scale * np.expm1(-cap / self.scale))
+        return float(self.mean_up_to(np.asarray(cap)))
 
 
 class Lognormal(Severity):
@@ -85,12 +92,14 @@ class Lognormal(Severity):
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.scale * np.exp(self.shape * rng.standard_normal(count))
 
+    def mean_up_to(self, caps: Floats) -> Floats:
+        score = np.log(caps / self.scale) / self.shape
+        return self.mean() * ndtr(score - self.shape) + caps * ndtr(-score)
+
     def mean(self, cap: float = np.inf) -> float:
-        whole = self.scale * np.exp(self.shape**2 / 2)
-        if np.isinf(cap):
-            return float(whole)
-        score = np.log(cap / self.scale) / self.shape
-        return float(whole * ndtr(score - self.shape) + cap * ndtr(-score))
+        if np.isfinite(cap):
+            return float(self.mean_up_to(np.asarray(cap)))
+        return float(self.scale * np.exp(self.shape**2 / 2))
 
 
 class Pareto(Severity):
@@ -127,11 +136,14 @@ class Pareto(Severity):
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.scale * np.expm1(rng.standard_exponential(count) / self.shape)
 
+    def mean_up_to(self, caps: Floats) -> Floats:
+        reach = np.log1p(caps / self.scale)
+        return self.scale * reach * exprel((1 - self.shape) * reach)
+
     def mean(self, cap: float = np.inf) -> float:
-        if np.isinf(cap):
-            return float(self.scale / (self.shape - 1) if self.shape > 1 else np.inf)
-        reach = np.log1p(cap / self.scale)
-        return float(self.scale * reach * exprel((1 - self.shape) * reach))
+        if np.isfinite(cap):
+            return float(self.mean_up_to(np.asarray(cap)))
+        return float(self.scale / (self.shape - 1) if self.shape > 1 else np.inf)
 
 
 LAWS: dict[str, type[Severity]] = {

@@ -1,6 +1,6 @@
 """A workers' compensation insurer's files: its pensioners, past revisions, and past short rates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 
 import numpy as np
@@ -10,14 +10,16 @@ from lifebooks import kinds
 from lifebooks.compensation.pensioners import TYPES, Pensioners
 from lifebooks.core import Floats, LifeTable
 from lifebooks.errors import InputError, suggest
+from lifebooks.inputs import read_table
 from lifebooks.inputs.block import find_header
 from lifebooks.inputs.cells import CellError, read_dates
 from lifebooks.inputs.columns import Column, fold
-from lifebooks.inputs.records import Records, read_records, records_in
+from lifebooks.inputs.records import Records, ValuedOn, read_records, records_in
 from lifebooks.inputs.sheets import Document
 from lifebooks.source import Reference, Source
 
 FEWEST_OBSERVATIONS = 5
+_CLOSED_AT = 120
 
 _SPELLINGS = {
     "victim": ("victims", "injured", "injured worker", "worker", "sinistrado", "sinistrada"),
@@ -46,10 +48,18 @@ _DATE = Column("date", "text", synonyms=("year", "time", "month", "day"))
 
 
 def read_pensioners(
-    reference: Reference, tables: Mapping[str, LifeTable], valuation_year: int | None = None
+    reference: Reference, tables: Mapping[str, LifeTable], valuation_year: ValuedOn = None
 ) -> Pensioners:
     """Every row as a life. One whose age is outside the table for its sex is refused."""
-    records = read_records(reference, _PENSIONERS, valuation_year)
+    return pensioners_in(read_pensioner_rows(reference, valuation_year), tables)
+
+
+def read_pensioner_rows(reference: Reference, valued_on: ValuedOn = None) -> Records:
+    """The first half of `read_pensioners`, for when the sexes decide which tables to read."""
+    return read_records(reference, _PENSIONERS, valued_on)
+
+
+def pensioners_in(records: Records, tables: Mapping[str, LifeTable]) -> Pensioners:
     frame = records.frame
     types = frame["type"].map({word: _TYPE_OF.get(fold(word)) for word in frame["type"].unique()})
     for word in frame["type"][types.isna()][:1]:
@@ -58,15 +68,45 @@ def read_pensioners(
     records.reading.facts.append(", ".join(f"{n:,} {name}" for name, n in counts.items()))
     for table in dict.fromkeys(tables.values()):
         sexes = [sex for sex, its in tables.items() if its is table]
-        records.refuse(
-            frame["sex"].isin(sexes) & ~frame["age"].between(table.first_age, table.last_age),
-            "age",
+        outside = frame["sex"].isin(sexes) & ~frame["age"].between(table.first_age, table.last_age)
+        cause = (
             f"outside the table {table.source}, which covers ages "
-            f"{table.first_age}-{table.last_age}.",
+            f"{table.first_age}-{table.last_age}."
         )
+        if table.last_age < frame["age"][outside].max() <= _CLOSED_AT:
+            cause += " Set table_closure to carry it on."
+        records.refuse(outside, "age", cause)
     columns = {field.name: frame[field.name].to_numpy() for field in fields(Pensioners)}
     columns |= {"type": types.to_numpy(dtype=str), "sex": frame["sex"].to_numpy(dtype=str)}
     return Pensioners(**columns)
+
+
+def read_projections(
+    table: Reference | None, female_table: Reference | None, sexes: Iterable[str], apart: bool
+) -> dict[str, LifeTable]:
+    """The projected table of each sex that has one.
+
+    Where men and women are on tables `apart`, they never share a projection: `table` is for the
+    sex that it names, or else for men.
+    """
+    found: dict[str, LifeTable] = {}
+    for sex in sexes:
+        if sex == "female" and female_table is not None:
+            found[sex] = read_table(female_table, sex)
+        elif table is not None:
+            own = _part_or_whole(table, sex)
+            whose = "female" if own.sex == "female" else "male"
+            if whose == sex or not apart:
+                shares = "male" in found and found["male"].sex == own.sex
+                found[sex] = found["male"] if shares else own
+    return found
+
+
+def _part_or_whole(reference: Reference, sex: str) -> LifeTable:
+    try:
+        return read_table(reference, sex)
+    except InputError:
+        return read_table(reference)
 
 
 def read_revisions(reference: Reference) -> Floats:
