@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from lifebooks.inputs.contract_entries import Entry
 from lifebooks.inputs.contract_rates import RateReader
 from lifebooks.multistate.contract import Contract, Payment, Period, Transition
 from lifebooks.multistate.rates import MAX_AGE
+from lifebooks.multistate.shape import Move, Shape
 
 
 def natural_end(
@@ -31,16 +34,52 @@ def natural_end(
     return max(ends)
 
 
+def end_of_cover(shape: Shape) -> float:
+    """The age after which a life that pays the premium can bring about no more benefits."""
+    benefits = [(each.states, each.period.last) for each in shape.payments if each.amount > 0]
+    last_use = shape.last_use(benefits)
+    ends = [last_use[state] for state in shape.premium.states] if shape.premium else []
+    last = max(ends, default=math.inf)
+    return last if last > shape.entry_age else math.inf
+
+
+def needed_until(shape: Shape, end_age: float) -> dict[Move, float]:
+    """For each move, the age after which its rate can change no payment."""
+
+    def last_paid(payment: Payment) -> float:
+        last = min(payment.period.last, end_age)
+        if payment.per_year is None or last == math.inf:
+            return last
+        return max(payment.dates(shape.entry_age, last), default=-math.inf)
+
+    payments = [*shape.payments, *filter(None, [shape.premium])]
+    last_use = shape.last_use((each.states, last_paid(each)) for each in payments)
+    return {
+        move: min(last_use[move[0]], terms.possible.last, end_age)
+        for move, terms in shape.moves.items()
+    }
+
+
 def yield_to_certain_death(moves: Sequence[Transition], reader: RateReader) -> list[Transition]:
     """From the age at which a table makes death certain, a state has no other exit."""
-    kept = list(moves)
-    deaths = [(i, move) for i, move in enumerate(moves) if move.risk == "mortality"]
-    for state in {move.source for move in moves}:
-        ends = [(reader.certain_from(m.upper), i) for i, m in deaths if m.source == state]
-        end, winner = min(ends, default=(math.inf, None))
-        for i, move in enumerate(moves):
-            if move.source == state and i != winner and end < move.possible.last:
-                kept[i] = replace(move, possible=replace(move.possible, last=end))
+
+    def certain_from(move: Transition) -> float:
+        age = max(reader.certain_from(move.upper), move.possible.first)
+        return age if move.risk == "mortality" and age < move.possible.last else math.inf
+
+    def precedence(move: Transition) -> tuple[float, float, float, str]:
+        """Of two causes that end together, the commoner in the year before takes the last lives."""
+        before = np.nan_to_num(move.best.yearly[max(int(certain_from(move)) - 1, 0)])
+        return certain_from(move), -before, -move.benefit, move.target
+
+    kept = []
+    for move in moves:
+        ending = [m for m in moves if m.source == move.source and certain_from(m) < math.inf]
+        winner = min(ending, key=precedence, default=move)
+        last = math.inf if winner is move else certain_from(winner)
+        kept.append(
+            replace(move, possible=replace(move.possible, last=min(move.possible.last, last)))
+        )
     return kept
 
 

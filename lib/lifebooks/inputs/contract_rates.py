@@ -1,65 +1,65 @@
 """The rates in a contract file: numbers, laws and tables, and the checks on their bands."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lifebooks import kinds
-from lifebooks.core import Floats, LifeTable
+from lifebooks.core import Floats, Ints, LifeTable
 from lifebooks.errors import InputError
-from lifebooks.inputs.columns import Column
 from lifebooks.inputs.contract_entries import Entry, each
-from lifebooks.inputs.surface import Surface, read_surface
-from lifebooks.inputs.tables import read_table
-from lifebooks.multistate.contract import Contract
+from lifebooks.inputs.contract_tables import Shelf, runs_to_old_age
+from lifebooks.multistate.contract import Contract, Period
 from lifebooks.multistate.rates import CERTAIN_INTENSITY, MAX_AGE, Law, Rate
+from lifebooks.multistate.shape import Glimpse
 from lifebooks.source import Source
 
 MAX_INTENSITY = 1000
 _FORMS = ("makeham", "gompertz", "table")
-_INCIDENCE = Column("rate", "share", synonyms=("qx", "q", "ix", "incidence", "probability"))
+_AGES = np.arange(MAX_AGE + 1)
 _SLACK = 1e-12
 
 
 @dataclass
 class RateReader:
-    """Turns rates as written into `Rate`s, for a life of `entry_age` in `year`."""
+    """Turns rates as written into `Rate`s, for a life of `entry_age` in `year`.
+
+    A method's `deaths_until` is the age to which rates of death are needed, or None for any other
+    risk. `tables` replace the shelf's tables of deaths, and are extrapolated from `carried_from`.
+    """
 
     folder: Path
     continuous: bool
     entry_age: float
+    shelf: Shelf
     year: int | None = None
-    _tables: dict[tuple[str, bool], LifeTable | Surface] = field(default_factory=dict)
+    tables: Mapping[str, LifeTable] = field(default_factory=dict)
+    carried_from: float = math.inf
 
     @property
     def certain(self) -> float:
         return CERTAIN_INTENSITY if self.continuous else 1.0
 
-    @property
-    def latest_first_year(self) -> int | None:
-        """Of the tables by age and year that have been read."""
-        years = [table.years for table in self._tables.values()]
-        return max((int(each[0]) for each in years if each is not None and len(each)), default=None)
-
-    def rate(self, written: Any, is_death: bool) -> Rate:
+    def rate(self, written: Any, deaths_until: float | None) -> Rate:
         if isinstance(written, dict):
-            return self._named_form(written, is_death)
+            return self._named_form(written, deaths_until)
         if isinstance(written, Source):  # a parameter, whose path is not the contract's to place
-            return self._from_table(written, is_death)
+            return self._from_table(written, deaths_until)
         if isinstance(written, str) and not kinds.is_numeral(written):
-            return self._from_table(Source.of(written).within(self.folder), is_death)
+            return self._from_table(Source.of(written).within(self.folder), deaths_until)
         value = kinds.to_number(written)
         return Rate(f"{value:g}", (Law(value),))
 
-    def _named_form(self, written: dict[str, Any], is_death: bool) -> Rate:
+    def _named_form(self, written: dict[str, Any], deaths_until: float | None) -> Rate:
         entry = Entry.of(written, "as written", (*_FORMS, "times"))
         if sum(form in entry for form in _FORMS) != 1:
             raise InputError(f"give exactly one of {', '.join(_FORMS)}.")
         if "table" in entry:
-            rate = self._from_table(Source.of(written["table"]).within(self.folder), is_death)
+            rate = self._from_table(Source.of(written["table"]).within(self.folder), deaths_until)
         else:
             form, count = ("makeham", 3) if "makeham" in entry else ("gompertz", 2)
             a, b, c = [0.0, *each(kinds.to_number, count)(written[form])][-3:]
@@ -69,49 +69,90 @@ class RateReader:
             rate = Rate(f"({a:g} + {growth})" if a else growth, (Law(a, b, c),))
         return rate.scaled(entry.get("times", kinds.number(0).parse, 1), self.certain)
 
-    def _from_table(self, source: Source, is_death: bool) -> Rate:
-        key = (repr(source), is_death)
-        if key not in self._tables:
-            self._tables[key] = (
-                read_table(source) if is_death else read_surface(source, [_INCIDENCE])
-            )
-        table = self._tables[key]
-        # Only a table of deaths is closed: the last age of any other keeps the rate it gives.
-        if isinstance(table, LifeTable):
-            table.require_ages(max(int(self.entry_age), table.first_age))
-            name, q, beyond = table.source, table.q.reshape(len(table.q), -1), 1.0
+    def _from_table(self, source: Source, deaths_until: float | None) -> Rate:
+        if deaths_until is None:
+            name, yearly = self._incidence(source)
         else:
-            name, q, beyond = table.name, table.values, 1.0 if table.values[-1, 0] == 1 else np.nan
-        ages = np.arange(MAX_AGE + 1)
-        column = np.zeros_like(ages)
-        if table.years is not None and len(table.years):
-            first = int(table.years[0])
-            if self.year is not None and self.year < first:
-                raise InputError(f"{name} starts in {first}, so has no rates for {self.year}.")
-            column = (self.year or first) - first + ages - int(self.entry_age)
-        row = ages - table.ages[0]
-        yearly = q[row.clip(0, len(q) - 1), column.clip(0, q.shape[1] - 1)]
-        yearly = np.where(row < 0, np.nan, np.where(row >= len(q), beyond, yearly))
+            key = self.shelf.use(source, deaths_until)
+            table = self.tables.get(key) or self.shelf.uses[key].as_met()
+            name, yearly = table.source, self._deaths(table)
         if self.continuous:
             with np.errstate(divide="ignore"):
                 yearly = np.minimum(-np.log1p(-yearly), CERTAIN_INTENSITY)
         return Rate(name, yearly=yearly)
 
-    def band(self, entry: Entry, is_death: bool) -> list[Rate]:
+    def _deaths(self, table: LifeTable) -> Floats:
+        years = self._years(table.source, table.first_year)
+        q = table.at(np.maximum(_AGES, table.first_age), years)
+        return np.where(table.first_age <= _AGES, q, np.nan)
+
+    def _incidence(self, source: Source) -> tuple[str, Floats]:
+        """Only a table of deaths is ever closed: any other has no rate beyond its last age."""
+        table = self.shelf.incidence(source)
+        q, row, column = table.values, _AGES - table.ages[0], np.zeros_like(_AGES)
+        if table.years is not None and len(table.years):
+            column = self._years(table.name, int(table.years[0])) - table.years[0]
+        yearly = q[row.clip(0, len(q) - 1), column.clip(0, q.shape[1] - 1)]
+        beyond = 1.0 if q[-1, 0] == 1 else np.nan
+        return table.name, np.where(row < 0, np.nan, np.where(row >= len(q), beyond, yearly))
+
+    def _years(self, name: str, first: int | None) -> Ints:
+        """The calendar year in which the life meets each age."""
+        if first is not None and self.year is not None and self.year < first:
+            raise InputError(
+                f"{name} starts in {first}, so has no rates for {self.year}. Set valuation_date "
+                f"to {first - 1}-12-31 or later."
+            )
+        return (self.year or first or 0) + np.maximum(_AGES - int(self.entry_age), 0)
+
+    def glimpse(self, entry: Entry, possible: Period) -> Glimpse:
+        """A first look at a transition's best estimate, before its risk is known."""
+        with self.shelf.browsing() as shelf:
+            reader = replace(self, shelf=shelf, year=None)
+            try:
+                best = reader.band(entry, MAX_AGE)[1]
+                tables = [use.table for use in shelf.uses.values()]
+            except InputError:
+                try:
+                    best, tables = reader.band(entry, None)[1], []
+                except InputError:  # refused later, when the risk is known and the cause is too
+                    return Glimpse(0.0, 0.0, False)
+        first = min(max(self.entry_age, possible.first), MAX_AGE)
+        ages = np.arange(first, min(first + 10, MAX_AGE) + 0.5)
+        rates = best.at(ages[:, None])[:, 0]
+        rates = rates[~np.isnan(rates) & (best.yearly[ages.astype(int)] != self.certain)]
+        if not len(rates):
+            return Glimpse(0.0, 0.0, False)
+        return Glimpse(rates[0], rates[-1], bool(tables) and all(map(runs_to_old_age, tables)))
+
+    def band(self, entry: Entry, deaths_until: float | None) -> list[Rate]:
         """A transition's lower, best and upper rates."""
         lower, best, upper = (
-            entry.get(key, lambda written: self.rate(written, is_death))
+            entry.get(key, lambda written: self.rate(written, deaths_until))
             for key in ("lower", "rate", "upper")
         )
         entry.only_one("band", "lower", "upper")
         if (lower is None) != (upper is None):
             entry.refuse("give both lower and upper, or neither.")
         if lower is not None:
+            if deaths_until is not None:
+                lower, upper = self._uncrossed(lower, best, upper)
             return [lower, best or lower.midway_to(upper), upper]
         if best is None:
             entry.refuse("give a rate, or a lower and an upper.")
         low, high = entry.get("band", each(kinds.number(0).parse, 2), (1, 1))
         return [best.scaled(low, self.certain), best, best.scaled(high, self.certain)]
+
+    def _uncrossed(self, lower: Rate, best: Rate | None, upper: Rate) -> tuple[Rate, Rate]:
+        """Tables that are carried on one by one can cross. There the band spans them all."""
+        given = [rate for rate in (lower, best, upper) if rate is not None]
+        if any(rate.laws for rate in given):
+            return lower, upper
+        yearly, is_carried = np.array([rate.yearly for rate in given]), self.carried_from <= _AGES
+        return (
+            replace(lower, yearly=np.where(is_carried, yearly.min(axis=0), lower.yearly)),
+            replace(upper, yearly=np.where(is_carried, yearly.max(axis=0), upper.yearly)),
+        )
 
     def certain_from(self, rate: Rate) -> float:
         """The first age at which a table gives certain death; infinite if there is none."""
@@ -137,7 +178,9 @@ def check_rates(contract: Contract, entries: Sequence[Entry]) -> None:
     for cause, found in faults.items():
         for piece, node, move in np.argwhere(found)[:1]:
             values = band[:, piece, node, move]
-            entries[move].refuse(f"at age {ages[piece, node]:.5g} {cause.format(*values)}.")
+            has_ended = values[2] < values[:2].max() == contract.certain
+            remedy = " If a table ends there, set table_closure." if has_ended else ""
+            entries[move].refuse(f"at age {ages[piece, node]:.5g} {cause.format(*values)}.{remedy}")
     if contract.continuous:
         return
     exits = upper[:, 0] @ contract.leaves

@@ -1,19 +1,23 @@
-"""The states of a contract file, and which stress each transition belongs to."""
+"""The states of a contract file, and the moves between them."""
 
-import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
 from lifebooks import kinds
-from lifebooks.errors import listed, suggest
-from lifebooks.inputs.contract_entries import Entry, each, one_of, state_name
+from lifebooks.errors import suggest
+from lifebooks.inputs.contract_entries import (
+    MONEY,
+    Entry,
+    Parse,
+    each,
+    one_of,
+    read_period,
+    state_name,
+)
+from lifebooks.multistate.risks import RISKS
+from lifebooks.multistate.shape import Move, Terms, steps_from
 
 MAX_STATES = 50
-RISKS = ("mortality", "disability", "recovery", "other")
-_DEAD = re.compile(r"dead|death|died|deceased|^d$", re.IGNORECASE)
-_NOT_BIOMETRIC = re.compile(r"laps|surrender|withdr|retire|paid.?up", re.IGNORECASE)
-
-Move = tuple[str, str]
 
 
 def read_states(top: Entry, entries: Sequence[Entry]) -> tuple[tuple[str, ...], list[Move]]:
@@ -25,7 +29,7 @@ def read_states(top: Entry, entries: Sequence[Entry]) -> tuple[tuple[str, ...], 
     if len(named) > MAX_STATES:
         top.refuse(f"{len(named)} states are beyond the limit of {MAX_STATES}.")
     start = top.get("start", one_of(named))
-    connected = _reached(moves, _reached([(b, a) for a, b in moves], {start}))
+    connected = steps_from(steps_from([start], [(b, a) for a, b in moves]), moves)
     for place, (entry, (source, target)) in enumerate(zip(entries, moves, strict=True)):
         if source == target:
             entry.refuse("a transition must lead to another state.")
@@ -43,7 +47,7 @@ def doubts(top: Entry, states: Sequence[str], moves: Sequence[Move]) -> list[str
     """What may be a slip of the keys. A file that lists its `states` has ruled those out."""
     if "states" in top:
         return []
-    reached, sources = _reached(moves, {states[0]}), {source for source, _ in moves}
+    reached, sources = steps_from(states[:1], moves), {source for source, _ in moves}
     found = [
         f"A life that starts in {states[0]} never reaches {state}. Check the spelling."
         for state in states
@@ -53,34 +57,19 @@ def doubts(top: Entry, states: Sequence[str], moves: Sequence[Move]) -> list[str
         alike = get_close_matches(state.lower(), sorted(sources - {state}), n=1, cutoff=0.8)
         if alike and state not in sources:
             found.append(f"Nothing leaves the state {state}. Check that it is not {alike[0]}.")
-    return found
+    return sorted(found)
 
 
-def risks(entries: Sequence[Entry], moves: Sequence[Move]) -> tuple[list[str], list[str]]:
-    """Each transition's risk, and a warning if some had to be guessed from the model's shape."""
-    states = list(dict.fromkeys(state for move in moves for state in move))
-    final = [state for state in states if all(source != state for source, _ in moves)]
-    final = [state for state in final if not _NOT_BIOMETRIC.search(state)]
-    dead = [state for state in states if _DEAD.search(state)]
-    found, guesses = [], []
-    for entry, (source, target) in zip(entries, moves, strict=True):
-        if target in dead or (not dead and final == [target]):
-            risk = "mortality"
-        elif _NOT_BIOMETRIC.search(target):
-            risk = "other"
-        elif states.index(target) < states.index(source) and source in _reached(moves, {target}):
-            risk = "recovery"
-        else:
-            risk = "disability"
-        found.append(entry.get("risk", kinds.choice(*RISKS).parse, risk))
-        if "risk" not in entry and target not in dead:
-            guesses.append(f"{source} → {target} as {risk}")
-    warning = f"The stresses treat {listed(guesses)}. If that is wrong, set the transition's risk."
-    return found, [warning] if guesses else []
-
-
-def _reached(moves: Sequence[Move], starts: set[str]) -> set[str]:
-    found = set(starts)
-    while new := {target for source, target in moves if source in found} - found:
-        found |= new
-    return found
+def read_terms(entry: Entry, age: Parse) -> Terms:
+    """All of a transition but its states and its rates."""
+    if "benefit" not in entry and ("from_age" in entry or "until_age" in entry):
+        entry.refuse(
+            "from_age and until_age limit a benefit, and there is none. To limit the move "
+            "itself, use rate_from_age and rate_until_age."
+        )
+    return Terms(
+        risk=entry.get("risk", kinds.choice(*RISKS).parse),
+        benefit=entry.get("benefit", MONEY, 0.0),
+        cover=read_period(entry, age),
+        possible=read_period(entry, age, prefix="rate_"),
+    )

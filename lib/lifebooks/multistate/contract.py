@@ -11,6 +11,7 @@ from lifebooks.core import Bools, Curve, Floats, Ints
 from lifebooks.multistate.rates import CERTAIN_INTENSITY, Rate, middles
 
 SAME_AGE = 1e-9  # ages this close differ by rounding alone
+STATED, GUESSED = "the file", "a guess"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Transition:
     """A move that can happen while `possible`, and that pays `benefit` during `cover`.
 
     `risk` is mortality, disability, recovery or other, and says which stress moves the rate.
+    `told_by` says how the risk is known.
     """
 
     source: str
@@ -42,6 +44,7 @@ class Transition:
     benefit: float = 0.0
     cover: Period = Period()
     possible: Period = Period()
+    told_by: str = STATED
 
     @property
     def name(self) -> str:

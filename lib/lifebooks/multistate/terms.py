@@ -24,8 +24,10 @@ def rates(contract: Contract) -> pd.DataFrame:
         ages = np.arange(contract.entry_age, contract.end_age)[:, None]
         same = np.array_equal(move.lower.at(ages), move.upper.at(ages), equal_nan=True)
         band = "none" if same else f"{lower} to {upper}"
-        rows.append((move.name, move.risk, _ages(contract, move.possible), move.best.label, band))
-    return pd.DataFrame(rows, columns=["Transition", "Risk", "Ages", "Best estimate", "Band"])
+        when = _ages(contract, move.possible)
+        rows.append((move.name, move.risk, move.told_by, when, move.best.label, band))
+    columns = ["Transition", "Risk", "Told by", "Ages", "Best estimate", "Band"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def amounts(contract: Contract, premium: float) -> pd.DataFrame:
