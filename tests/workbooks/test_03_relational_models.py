@@ -21,6 +21,9 @@ CHANGES = {
     "static_table": "soa:2338",
     "curve": 0.01,
     "valuation_year": 2030,
+    "valuation_date": "2025-12-31",
+    "curve_shift": "-1%",
+    "table_closure": "kannisto",
 }
 
 

@@ -45,4 +45,8 @@ def read_experience(
     if len(empty):
         records.reading.notes.append(f"No exposure, so no weight, at age {listed(empty)}.")
     deaths, exposure = totals.to_numpy(dtype=float).T
-    return Experience(ages, deaths, exposure, initial, str(source))
+    cells = frame[["age", "deaths", "exposure"]].assign(
+        year=frame["year"].astype(float) if "year" in records.given else np.nan,
+        sex=frame["sex"].astype(str) if "sex" in records.given else "total",
+    )
+    return Experience(ages, deaths, exposure, initial, str(source), cells)

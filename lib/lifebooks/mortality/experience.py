@@ -12,13 +12,17 @@ from lifebooks.mortality.poisson import actual_over_expected, exact_interval
 
 @dataclass(frozen=True, eq=False)
 class Experience:
-    """`exposure` is as given: `initial` (lives at the start of the year) or else central."""
+    """`exposure` is as given: `initial` (lives at the start of the year) or else central.
+
+    `cells` keeps the file's `age, year, sex, deaths, exposure` from before they were added up.
+    """
 
     ages: Ints
     deaths: Floats
     exposure: Floats
     initial: bool = False
     source: str = "unnamed experience"
+    cells: pd.DataFrame | None = None
 
     @property
     def central(self) -> Floats:
@@ -30,6 +34,21 @@ class Experience:
         """D / E on initial exposure, and 1 - exp(-D / E) on central."""
         ratio = self.deaths / self.exposure
         return ratio if self.initial else -np.expm1(-ratio)
+
+    @property
+    def sexes(self) -> list[str]:
+        """Those that have exposure. Lives whose sex is not given count as `total`."""
+        return sorted(self.by_cell()["sex"].unique())
+
+    def by_cell(self) -> pd.DataFrame:
+        """`age, year, sex` and `central` exposure. The year is NaN where it is not given."""
+        if self.cells is None:
+            cells = pd.DataFrame({"age": self.ages, "year": np.nan, "sex": "total"})
+            cells = cells.assign(deaths=self.deaths, exposure=self.exposure)
+        else:
+            cells = self.cells[self.cells["age"].isin(self.ages)]
+        central = cells["exposure"] - cells["deaths"] / 2 if self.initial else cells["exposure"]
+        return cells[["age", "year", "sex"]].assign(central=central)[central != 0]
 
     def where(self, keep: Bools) -> "Experience":
         return replace(

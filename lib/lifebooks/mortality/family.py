@@ -19,6 +19,7 @@ from lifebooks.mortality.population import Population
 AgeShape = Callable[[Floats], Floats]
 FREE = None
 Order = tuple[int, int, int]
+YOUNGEST_WITHOUT_LEVEL = 40
 
 
 def level(ages: Floats) -> Floats:
@@ -56,6 +57,10 @@ class Model:
     @property
     def shapes(self) -> tuple[AgeShape | None, ...]:
         return (*self.period, *self.cohort)
+
+    def suits(self, ages: Ints) -> bool:
+        """With no a(x), log rates are a line or a parabola in age, which youth does not follow."""
+        return self.static_age or bool(ages[0] >= YOUNGEST_WITHOUT_LEVEL)
 
 
 _LEE_CARTER = Model("Lee-Carter", "a(x) + b(x) k(t)", (FREE,))

@@ -8,8 +8,10 @@ from lifebooks.core import Floats
 from lifebooks.errors import InputError, listed, suggest
 from lifebooks.mortality.cohort_search import search_cohort_trend
 from lifebooks.mortality.family import FREE, MODELS, Fit, Model, Terms
+from lifebooks.mortality.forecast import forecast
 from lifebooks.mortality.newton import Likelihood
 from lifebooks.mortality.population import Population
+from lifebooks.mortality.runaway import YEARS_JUDGED, stray
 from lifebooks.mortality.svd import svd_terms
 
 RIDGE_NOTE = (
@@ -53,14 +55,29 @@ def fit(model: Model | str, population: Population, weights: Floats | None = Non
 
 
 def projectable(fitted: Fit) -> Fit:
-    """The fit to project. On a ridge that is a refit whose γ has no quadratic trend either.
+    """The fit to project. Where a trend in γ offsets one in k(t), it is a refit with none in γ.
 
-    With only its slope held, γ bends and k(t) bends against it. The two cancel in the past, but
-    are extended apart, and expectations of life then go wrong by years.
+    The two trends cancel in the past, but are extended apart, and expectations of life then go
+    wrong by years. That happens on a ridge, and at a peak whose projection strays. With only its
+    slope held γ bends instead, so the refit has no quadratic trend either.
     """
-    if not fitted.ridge:
+    model, population, weights = fitted.model, fitted.population, fitted.weights
+    if fitted.ridge:
+        return fit(replace(model, cohort_degree=2), population, weights)
+    if not (fitted.converged and model.cohort and FREE in model.period and model.cohort_degree < 2):
         return fitted
-    return fit(replace(fitted.model, cohort_degree=2), fitted.population, fitted.weights)
+    lee_carter = fit("lc", population, weights)
+    gap = stray(forecast(fitted, YEARS_JUDGED), lee_carter)
+    if not gap.is_doubtful or (gap.is_young and not gap.runs_away):
+        return fitted
+    steady = fit(replace(model, cohort_degree=2), population, weights)
+    if steady.converged and stray(forecast(steady, YEARS_JUDGED), lee_carter).rank >= gap.rank:
+        return fitted
+    note = (
+        f"The best fit cannot be projected: {gap}. The projection is from a refit whose γ has no "
+        "linear or quadratic trend."
+    )
+    return replace(steady, notes=(*steady.notes, note))
 
 
 def _with_deaths(model: Model, population: Population, weights: Floats) -> tuple[Floats, list[str]]:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from lifebooks.core import Floats
+from lifebooks.core import Floats, Ints
 from lifebooks.mortality import poisson
 from lifebooks.mortality.experience import Experience
 
@@ -20,17 +20,29 @@ FORMULAS = {
 
 @dataclass(frozen=True, eq=False)
 class LawFit:
-    """The parameters belong to the formula as printed, with x the age itself."""
+    """The parameters belong to the formula as printed, with x the age itself.
+
+    `covariance` is that of ln b, c and a, in that order.
+    """
 
     law: str
     parameters: dict[str, float]
     standard_errors: dict[str, float]
     deviance: float
     converged: bool
+    covariance: Floats | None = None
 
     def rates(self, ages: ArrayLike) -> Floats:
         a, b, c = self.parameters.get("a", 0.0), self.parameters["b"], self.parameters["c"]
         return _rates(self.law, a, np.log(b) + c * np.asarray(ages, dtype=np.float64))
+
+    def log_rate_covariance(self, ages: Ints) -> Floats:
+        if self.covariance is None:
+            raise ValueError("This law was made without a covariance.")
+        rates = self.rates(ages)
+        by_level = 1 - rates if self.law == "kannisto" else 1 - self.parameters.get("a", 0) / rates
+        slopes = np.column_stack([by_level, by_level * ages, 1 / rates])
+        return slopes @ self.covariance @ slopes.T
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"Estimate": self.parameters, "Standard error": self.standard_errors})
@@ -70,8 +82,9 @@ def fit_law(law: str, experience: Experience) -> LawFit:
     # Back from the centred and scaled parameters, with errors by the delta method.
     c = point[1] / 10
     b = np.exp(point[0] - c * centre)
-    slopes = np.array([[b, -b * centre / 10, 0], [0, 0.1, 0], [0, 0, level]])[:, : len(point)]
-    errors = np.sqrt(np.einsum("ij,jk,ik->i", slopes, covariance, slopes))
+    slopes = np.array([[1, -centre / 10, 0], [0, 0.1, 0], [0, 0, level]])[:, : len(point)]
+    covariance = slopes @ covariance @ slopes.T
+    errors = np.sqrt(np.diag(covariance)) * [b, 1, 1]
     estimates = {"b": (b, errors[0]), "c": (c, errors[1])}
     if law == "makeham":
         estimates = {
@@ -83,4 +96,5 @@ def fit_law(law: str, experience: Experience) -> LawFit:
         {name: float(error) for name, (_, error) in estimates.items()},
         deviance,
         converged,
+        covariance,
     )

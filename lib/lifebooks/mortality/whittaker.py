@@ -26,9 +26,15 @@ class Graduation:
     deviance: float
     log_evidence: float
     converged: bool
+    covariance: Floats | None = None
 
     def rates(self, ages: ArrayLike) -> Floats:
         return np.exp(self.log_rates[np.asarray(ages) - self.ages[0]])
+
+    def log_rate_covariance(self, ages: Ints) -> Floats:
+        if self.covariance is None:
+            raise ValueError("This graduation was made without a covariance.")
+        return self.covariance[np.ix_(ages - self.ages[0], ages - self.ages[0])]
 
     def band(self) -> tuple[Floats, Floats]:
         """The pointwise 95% band."""
@@ -83,7 +89,8 @@ def graduate(experience: Experience, smoothing: float | None = None, order: int 
                 step /= 2
         log_rates = log_rates + step
 
-    variances = np.diag(np.linalg.inv(information))
+    covariance = np.asarray(np.linalg.inv(information), np.float64)
+    variances = np.diag(covariance)
     complexity = np.linalg.slogdet(information)[1] - len(differences) * np.log(smoothing)
     return Graduation(
         ages,
@@ -94,4 +101,5 @@ def graduate(experience: Experience, smoothing: float | None = None, order: int 
         poisson.deviance(deaths, expected),
         -(objective(log_rates) + complexity) / 2,
         converged,
+        covariance,
     )

@@ -1,6 +1,6 @@
 """Figures of mortality by age and year: the data, a fit, and its projection."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -127,10 +127,12 @@ def expectations(lines: Mapping[str, pd.Series], title: str) -> Figure:
     return figure
 
 
-def shock_years(scores: pd.Series, threshold: float) -> Figure:
+def shock_years(scores: pd.Series, threshold: float, flagged: Sequence[int] = ()) -> Figure:
     figure, axes = theme.panels(height=2.7)
     axes.axhspan(-threshold, threshold, color=theme.SKY, alpha=0.2, linewidth=0)
-    colours = np.where(scores.abs() > threshold, theme.RED, theme.BLUE)
+    apart = (scores.abs() > threshold) | scores.index.isin(flagged)
+    colours = np.where(apart, theme.RED, theme.BLUE)
+    axes.plot(scores[apart], "o", color=theme.RED, markersize=5)
     axes.vlines(scores.index, 0, scores, colors=colours, linewidth=3)
     theme.whole_ticks(axes.xaxis)
     theme.label(axes, "Each year against its neighbours' trend", "Year", "Robust deviations")
