@@ -21,9 +21,13 @@ MAX_AGE = 150
 
 @dataclass(frozen=True)
 class Kind:
-    """A value that parses to a `Source` is a path, which a study takes from its own folder."""
+    """A value that parses to a `Source` is a path, which a study takes from its own folder.
+
+    `words` tell a user what to write.
+    """
 
     parse: Callable[[Any], Any]
+    words: str = ""
 
 
 class _MarkedRate(float):
@@ -57,7 +61,7 @@ def number(low: float = -math.inf, high: float = math.inf) -> Kind:
             raise InputError(f"{value} is outside {low:,.12g} to {high:,.12g}.{hint}")
         return parsed
 
-    return Kind(parse)
+    return Kind(parse, _bounded("number", low, high))
 
 
 def count(low: int, high: int) -> Kind:
@@ -71,7 +75,14 @@ def count(low: int, high: int) -> Kind:
             raise InputError(f"{value} is outside the limits. Give {low} to {high}.")
         return int(parsed)
 
-    return Kind(parse)
+    return Kind(parse, _bounded("whole number", low, high))
+
+
+def _bounded(noun: str, low: float, high: float) -> str:
+    """Bounds that only guard against the absurd are left out."""
+    if low < -1e9:
+        return noun
+    return f"{noun}, {low:.12g} or more" if high >= 1e9 else f"{noun}, {low:.12g} to {high:.12g}"
 
 
 def _rate(value: Any) -> float:
@@ -93,7 +104,7 @@ def choice(*options: str) -> Kind:
             raise InputError(f"{value!r} is not one of the choices. {suggest(word, options)}")
         return word
 
-    return Kind(parse)
+    return Kind(parse, " or ".join(filter(None, [", ".join(options[:-1]), options[-1]])))
 
 
 def span(low: int, high: int) -> Kind:
@@ -109,7 +120,7 @@ def span(low: int, high: int) -> Kind:
             raise InputError(f"{value} runs backwards. Did you mean {last}-{first}?")
         return first, last
 
-    return Kind(parse)
+    return Kind(parse, "range, first-last")
 
 
 def list_of(kind: Kind, least: int = 1) -> Kind:
@@ -124,7 +135,7 @@ def list_of(kind: Kind, least: int = 1) -> Kind:
             raise InputError(f"{value!r} names an item twice.")
         return parsed
 
-    return Kind(parse)
+    return Kind(parse, f"list of {kind.words}")
 
 
 def optional(kind: Kind) -> Kind:
@@ -134,7 +145,7 @@ def optional(kind: Kind) -> Kind:
         unset = value is None or str(value).strip().lower() in ("", "auto")
         return None if unset else kind.parse(value)
 
-    return Kind(parse)
+    return Kind(parse, kind.words)
 
 
 def _flag(value: Any) -> bool:
@@ -198,32 +209,35 @@ def _arima_order(value: Any) -> tuple[int, ...]:
     return tuple(map(int, order.groups()))
 
 
-RATE = Kind(_rate)
+RATE = Kind(_rate, "rate")
 SHARE = number(0, 1)
-FLAG = Kind(_flag)
-TEXT = Kind(_text)
-AGE = count(0, MAX_AGE)
+FLAG = Kind(_flag, "true or false")
+TEXT = Kind(_text, "text")
+AGE = Kind(count(0, MAX_AGE).parse, "age")
 AGES = span(0, MAX_AGE)
-YEAR = count(1600, 2500)
+YEAR = Kind(count(1600, 2500).parse, "year")
 YEARS = span(1600, 2500)
-YEAR_LIST = Kind(_year_list)
-YEAR_WEIGHTS = Kind(_year_weights)
-ARIMA_ORDER = Kind(_arima_order)
+YEAR_LIST = Kind(_year_list, "years, such as 1918,2020-2021")
+YEAR_WEIGHTS = Kind(_year_weights, "weights, such as 2020:0.25,2021:0.5")
+ARIMA_ORDER = Kind(_arima_order, "p,d,q")
 SEED = count(0, 2**32 - 1)
 SEX = choice("female", "male", "total")
-FILE = Kind(Source.of)
-RATE_OR_FILE = Kind(_rate_or_file)
-DATE = Kind(_date)
+FILE = Kind(Source.of, "file")
+RATE_OR_FILE = Kind(_rate_or_file, "rate or file")
+DATE = Kind(_date, "date, such as 2025-12-31")
+SCALE = number(0.01, 10)
+IMPROVEMENT = Kind(_improvement, "rate, file or converging")
+CLOSURE = choice("none", "kannisto", "log_quadratic")
 
 # What every workbook that values lives takes, and a study states once.
 BASIS = {
     "table_male": optional(FILE),
     "table_female": optional(FILE),
-    "table_scale": optional(number(0.01, 10)),
-    "improvement": optional(Kind(_improvement)),
-    "improvement_female": optional(Kind(_improvement)),
+    "table_scale": optional(SCALE),
+    "improvement": optional(IMPROVEMENT),
+    "improvement_female": optional(IMPROVEMENT),
     "table_year": optional(YEAR),
-    "table_closure": choice("none", "kannisto", "log_quadratic"),
+    "table_closure": CLOSURE,
     "valuation_date": optional(DATE),
     "valuation_year": optional(YEAR),
     "curve": optional(RATE_OR_FILE),

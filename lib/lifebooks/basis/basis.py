@@ -43,6 +43,7 @@ class Basis:
     for_sample: bool = False
     one_table: bool = False
     stress: float = 1.0
+    stresses_by_age: tuple[Callable[[int], float], ...] = ()
 
     @property
     def year(self) -> int | None:
@@ -61,13 +62,17 @@ class Basis:
     @cached_property
     def tables(self) -> dict[str, LifeTable]:
         """Each sex's table as lives meet it: closed, improved and scaled."""
-        return {
-            sex: self.unscaled[sex].scaled(each.scale).scaled(self.stress)
-            for sex, each in self.mortality.items()
-        }
+        tables = {}
+        for sex, each in self.mortality.items():
+            tables[sex] = self.unscaled[sex].scaled(each.scale).scaled(self.stress)
+            for factor in self.stresses_by_age:
+                tables[sex] = tables[sex].scaled(factor)
+        return tables
 
-    def scaled(self, factor: float) -> Basis:
-        """Every probability of death times `factor`, as in a longevity shock."""
+    def scaled(self, factor: float | Callable[[int], float]) -> Basis:
+        """Every probability of death times `factor`, or `factor(age)`, as in a longevity shock."""
+        if callable(factor):
+            return replace(self, stresses_by_age=(*self.stresses_by_age, factor))
         return replace(self, stress=self.stress * factor)
 
     def changed(self, change: Callable[[Mortality], Mortality]) -> Basis:
@@ -95,6 +100,15 @@ class Basis:
             own: dict[str, Any] = {k: each[who] for k, each in zip(by_life, columns, strict=True)}
             values[who] = annuity(table, self.curve, ages[who], year=self.year, **terms | own)
         return values[()]
+
+    def survival(self, sex: str, age: int, years: ArrayLike) -> Floats:
+        """One life's chance of being alive after each of these whole numbers of years."""
+        self.require(sex, age)
+        [(table, _)] = self._by_table(np.asarray(sex))
+        times = np.asarray(years)
+        if (times < 0).any() or (times % 1).any():
+            raise InputError("Survival is for whole numbers of years, from 0.")
+        return table.survival(age, self.year, int(times.max()) + 1)[times.astype(int)]
 
     def expectation(self, sex: ArrayLike, age: ArrayLike) -> Floats:
         """Each life's complete expectation of life, along its cohort."""
@@ -124,7 +138,9 @@ class Basis:
         rows = {"Valuation date": str(self.valuation)}
         for sex, each in self.mortality.items():
             rows[f"{_WHOSE[sex]} table"] = each.table_in_words()
-            rows[f"{_WHOSE[sex]} scale"] = f"{each.scale * self.stress * 100:g}% of its rates"
+            scale = f"{each.scale * self.stress * 100:g}% of its rates"
+            by_age = ", then a scale by age" if self.stresses_by_age else ""
+            rows[f"{_WHOSE[sex]} scale"] = scale + by_age
             rows[f"{_WHOSE[sex]} improvement"] = each.improvement_in_words()
             rows[f"{_WHOSE[sex]} oldest ages"] = each.closure_in_words()
         rows["Curve"] = self.curve.source + (" (the default)" if self.curve_is_default else "")

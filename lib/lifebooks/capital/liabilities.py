@@ -12,9 +12,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.capital.annuitants import MAX_ANNUITIES, SEXES, Annuitants
 from lifebooks.core import Curve, Floats, Ints, LifeTable, survival_from
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ _AGE_SLOTS = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Liabilities:
+class Liabilities(Shown):
     """Made by `on` or `of`. Time runs along the last axis of `q` and of the three weights.
 
     `lives` are sorted, so that no result depends on the order of a file's rows. `cohorts` has a
@@ -77,9 +79,7 @@ class Liabilities:
         basis.require(
             spouse_sex[joint], lives.spouse_age[joint], "the spouse of " + lives.id[joint]
         )
-        # A sex with no lives needs no table, so the other's stands in its place.
-        male, female = (basis.tables.get(each, basis.tables[lives.sexes[0]]) for each in SEXES)
-        return cls.of(lives, male, female, basis.curve, basis.year)
+        return cls.of(lives, *_both_tables(basis), basis.curve, basis.year)
 
     @property
     def years(self) -> int:
@@ -95,6 +95,23 @@ class Liabilities:
         alive = survival_from(self.q if q is None else q)[:, :-1]
         both = alive[self.couples[:, 0]] * alive[self.couples[:, 1]]
         return self.certain + (self.by_cohort * alive).sum(0) - (self.by_couple * both).sum(0)
+
+    def rates_on(self, basis: "Basis") -> Floats:
+        """The cohorts' rates on a basis whose tables end where theirs do, such as a shocked one."""
+        tables = _both_tables(basis)
+        for sex in np.unique(self.cohorts[:, 0]):
+            if SEXES[sex] not in basis.tables or tables[sex].last_age != self.tables[sex].last_age:
+                raise InputError("That basis has other sexes or ages. Use Liabilities.on.")
+        return cohort_rates(self.cohorts, tables, basis.year, self.years)
+
+    def cash_flows_on(self, basis: "Basis") -> Floats:
+        return self.cash_flows(self.rates_on(basis))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The expected payments by year and payee, and their value today."""
+        flows, years = self.cash_flows(), np.arange(self.years)
+        totals = {"all": flows, "value": flows * self.curve.discount(years)}
+        return pd.DataFrame({"year": years, **self.cash_flows_by_payee(), **totals})
 
     def cash_flows_by_payee(self) -> dict[str, Floats]:
         """The expected payments that are guaranteed, then to annuitants, then to spouses."""
@@ -136,6 +153,12 @@ def cohort_rates(
     return np.concatenate(
         [table.rates(x, year, years) for table, x in zip(tables, ages, strict=True) if len(x)]
     )
+
+
+def _both_tables(basis: "Basis") -> tuple[LifeTable, LifeTable]:
+    """A sex with no lives needs no table, so the other's stands in its place."""
+    either = next(iter(basis.tables.values()))
+    return basis.tables.get("male", either), basis.tables.get("female", either)
 
 
 def _require_ages(lives: Annuitants, tables: tuple[LifeTable, LifeTable]) -> None:

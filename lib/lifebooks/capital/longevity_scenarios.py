@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifebooks.capital.annuitants import SEXES
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.trend_models import LeeCarterPaths, Waves
 from lifebooks.core import Floats, Ints
@@ -65,6 +66,11 @@ class Scenarios:
                 change = np.divide(q[1:], q[:-1], out=np.ones(len(q) - 1), where=q[1:] * q[:-1] > 0)
                 columns.append(np.r_[change[0], change[:-1]])
         return np.column_stack(columns)
+
+    def paths(self, liabilities: Liabilities, sex: str, age: int, seed: int) -> Floats:
+        """The first block's scale on q at one age, by scenario and year."""
+        scale, _ = self.draw(self.expected_factors(liabilities), seed, 0)
+        return scale[:, :, self.band(SEXES.index(sex), age)]
 
     def draw(self, expected: Floats, seed: int, block: int) -> tuple[Floats, Floats]:
         """A block's scale on q by scenario, year and band, and what is left of the cause by year.

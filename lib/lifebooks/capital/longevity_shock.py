@@ -1,9 +1,15 @@
 """The standard formula's longevity capital, today and in every future year, and its margin."""
 
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from lifebooks.basis.basis import Basis
 from lifebooks.capital.liabilities import Liabilities, cohort_rates
-from lifebooks.capital.risk_margin import Regime, margin_by_duration, risk_margin, run_off
+from lifebooks.capital.risk_margin import REGIMES, Regime, margin_by_duration, risk_margin, run_off
 from lifebooks.core import Curve, Floats, survival_from
 
 RUN_OFFS = {
@@ -14,13 +20,15 @@ RUN_OFFS = {
 }
 
 
-def shocked_rates(liabilities: Liabilities, shock: float) -> Floats:
-    """Each cohort's q, lower by the share `shock`. Certain death stays certain."""
+def shocked_rates(liabilities: Liabilities, shock: float | Basis) -> Floats:
+    """Each cohort's q on a shocked basis, or lower by the share `shock`."""
+    if isinstance(shock, Basis):
+        return liabilities.rates_on(shock)
     tables = [table.scaled(1 - shock) for table in liabilities.tables]
     return cohort_rates(liabilities.cohorts, tables, liabilities.year, liabilities.years)
 
 
-def future_scr(liabilities: Liabilities, shock: float) -> Floats:
+def future_scr(liabilities: Liabilities, shock: float | Basis) -> Floats:
     """At each time 0, 1, ..., the cost then of shocking the lives expected to be left."""
     discount = liabilities.curve.discount(np.arange(liabilities.years))
     q, lighter = liabilities.q, shocked_rates(liabilities, shock)
@@ -43,7 +51,7 @@ def _if_alive(amounts: Floats, p: Floats) -> Floats:
     return ahead
 
 
-def run_off_drivers(liabilities: Liabilities, shock: float) -> dict[str, Floats]:
+def run_off_drivers(liabilities: Liabilities, shock: float | Basis) -> dict[str, Floats]:
     """What the capital is taken to move with, under each method that follows it year by year."""
     flows = liabilities.cash_flows()
     return {
@@ -53,8 +61,33 @@ def run_off_drivers(liabilities: Liabilities, shock: float) -> dict[str, Floats]
     }
 
 
+def regimes_with(
+    regime: str, cost_of_capital: float | None, taper: float | None, floor: float | None
+) -> tuple[dict[str, Regime], str]:
+    """The regimes for life business, and the key of the chosen one: `own`, if a term is given."""
+    regimes = {key: REGIMES[key] for key in ("eu", "eu_2027", "uk")}
+    terms = {"cost_of_capital": cost_of_capital, "taper": taper, "floor": floor}
+    given: dict[str, Any] = {name: each for name, each in terms.items() if each is not None}
+    if not given:
+        return regimes, regime
+    return regimes | {"own": replace(regimes[regime], name="Your own terms", **given)}, "own"
+
+
 def margin_per_unit(drivers: dict[str, Floats], method: str, curve: Curve, regime: Regime) -> float:
     """The risk margin for each unit of today's SCR, by one of `RUN_OFFS`."""
     if method == "duration":
         return float(margin_by_duration(1.0, drivers["cash_flows"], curve, regime))
     return float(risk_margin(run_off(1.0, drivers[method]), curve, regime))
+
+
+def margins_per_unit(
+    drivers: pd.DataFrame, curve: Curve, regimes: Mapping[str, Regime]
+) -> pd.DataFrame:
+    """`margin_per_unit`, with a row for each run-off and a column for each regime."""
+    paths = {name: path.to_numpy() for name, path in drivers.items()}
+    return pd.DataFrame(
+        {
+            key: {method: margin_per_unit(paths, method, curve, regime) for method in RUN_OFFS}
+            for key, regime in regimes.items()
+        }
+    )

@@ -7,12 +7,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.capital.cluster import on_cluster
 from lifebooks.capital.death_kernel import Layout, one_year_block, run_off_block
 from lifebooks.capital.liabilities import Liabilities, group_starts
 from lifebooks.capital.longevity_scenarios import BLOCK, Scenarios
 from lifebooks.core import Floats
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
 from lifebooks.processors import cores
 
@@ -22,12 +24,16 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated:
+class Simulated(Shown):
     """By scenario: today's `value` of what is paid, and its `expected` value over chance deaths."""
 
     value: Floats
     expected: Floats
     seconds: float
+
+    def to_frame(self) -> pd.DataFrame:
+        frame = pd.DataFrame({"value": self.value, "expected": self.expected})
+        return frame.rename_axis("scenario")
 
 
 @dataclass(frozen=True, eq=False)

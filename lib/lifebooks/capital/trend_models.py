@@ -6,11 +6,14 @@ the women's. Each takes only its spread from the history: the trend stays the be
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.capital.nearest_correlation import nearest_correlation
 from lifebooks.core import Floats, Ints
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
 from lifebooks.mortality.fitting import fit
 from lifebooks.mortality.poisson import to_probability
@@ -22,7 +25,7 @@ _LEAST_FACTOR = 0.01  # a normal factor can be negative, however rarely, and a r
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
+class Waves(Shown):
     """Silverman and Simpson's Appendix C: waves of `length` years, and yearly noise within them.
 
     `mean` is the history's yearly factor on q. `observed_correlation` is that of the waves before
@@ -80,9 +83,14 @@ class Waves:
             steps[year] *= steps[year - 1]
         return steps.transpose(1, 0, 2)
 
+    def to_frame(self) -> pd.DataFrame:
+        volatility = {"wave": self.wave_volatility, "annual": self.annual_volatility}
+        frame = pd.DataFrame(volatility, _bands(self.edges)).add_suffix("_volatility")
+        return frame.assign(improvement=1 - self.mean)
+
 
 @dataclass(frozen=True, eq=False)
-class LeeCarterPaths:
+class LeeCarterPaths(Shown):
     """Each sex's k(t) as a random walk whose drift is itself uncertain.
 
     `volatility` is b(x) times the standard deviation of a step of k, `correlation` is between the
@@ -114,6 +122,29 @@ class LeeCarterPaths:
         normal[..., 1] = self.correlation * normal[..., 0] + apart * normal[..., 1]
         gap = np.cumsum(normal[1:] + normal[0] / np.sqrt(self.steps), axis=0)
         return np.exp(gap.repeat(bands // 2, axis=2) * self.volatility * size).transpose(1, 0, 2)
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"volatility": self.volatility}, _bands(self.edges))
+
+
+def calibration_window(
+    history: Sequence[Population],
+    ages: tuple[int, int],
+    years: tuple[int, int] | None,
+    wave_years: int,
+) -> list[Population]:
+    """Each sex's history in these ages and years. With no `years`, the last three waves."""
+    first, last = max(each.years[0] for each in history), min(each.years[-1] for each in history)
+    span = years or (max(first, last - LEAST_WAVES * wave_years), last)
+    try:
+        return [each.within(ages, span) for each in history]
+    except InputError as error:
+        raise InputError(str(error).replace("Parameter ", "Parameter history_")) from None
+
+
+def _bands(edges: Ints) -> pd.MultiIndex:
+    ages = [f"{first}-{end - 1}" for first, end in pairwise(edges)]
+    return pd.MultiIndex.from_product([["male", "female"], ages], names=["sex", "ages"])
 
 
 def band_edges(ages: Ints, band: int) -> Ints:

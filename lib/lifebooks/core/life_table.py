@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from html import escape
 
@@ -147,8 +148,12 @@ class LifeTable:
         suffix = f", aged {age} in {year or self.first_year}" if self.dynamic else ""
         return LifeTable(self.rates(age, year), age, source=self.source + suffix, sex=self.sex)
 
-    def scaled(self, factor: float) -> LifeTable:
-        """Every q times `factor`, at most 1. Certain death stays certain."""
+    def scaled(self, factor: float | Callable[[int], float]) -> LifeTable:
+        """Every q times `factor`, or `factor(age)`, at most 1. Certain death stays certain."""
+        if callable(factor):
+            by_age = np.array([factor(age) for age in self.ages.tolist()], dtype=np.float64)
+            q = scaled_rates(self.q.T, by_age).T
+            return replace(self, q=q, source=f"{self.source}, scaled by age")
         if factor == 1:
             return self
         q = scaled_rates(self.q, factor)

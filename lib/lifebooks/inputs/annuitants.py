@@ -6,6 +6,7 @@ from lifebooks.capital.annuitants import MAX_GUARANTEE, SEXES, Annuitants
 from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError
 from lifebooks.inputs.columns import Column
+from lifebooks.inputs.journal import Fact
 from lifebooks.inputs.population import (
     US_RATES,
     read_deaths_and_exposures,
@@ -67,7 +68,8 @@ def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> An
         raise InputError(f"{records.place}: every annual_amount is zero, so nothing is payable.")
     female = (frame["sex"] == "female").to_numpy()
     stated = frame["spouse_sex"].notna().to_numpy()
-    records.reading.facts.append(f"{(share > 0).sum():,} with a spouse")
+    couples = f"{(share > 0).sum():,}"
+    records.reading.facts.append(Fact.of("Rows with a spouse", couples, f"{couples} with a spouse"))
     if ((share > 0) & ~stated).any():
         records.reading.notes.append("A spouse with no spouse_sex is of the other sex.")
     return Annuitants(

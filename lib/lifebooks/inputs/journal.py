@@ -1,6 +1,7 @@
 """Opening an input, and the record of what was read, from which a report is reconciled."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,6 +10,28 @@ from lifebooks.errors import InputError
 from lifebooks.source import Source
 
 MAX_BYTES = 500_000_000
+
+
+class Fact(str):
+    """A fact in words, whose `item` and `value` a report puts in two columns to be ticked off."""
+
+    item: str
+    value: str
+
+    @classmethod
+    def of(cls, item: str, value: str, words: str) -> "Fact":
+        fact = cls(words)
+        fact.item, fact.value = item, value
+        return fact
+
+
+def total_of(column: str, total: float) -> Fact:
+    return Fact.of(f"Total of {column}", f"{total:,.2f}", f"{column} totals {total:,.2f}")
+
+
+def counts_of(column: str, counts: Mapping[str, int]) -> Fact:
+    words = ", ".join(f"{number:,} {value}" for value, number in counts.items())
+    return Fact.of(f"Rows by {column}", words, words)
 
 
 @dataclass

@@ -16,7 +16,7 @@ from lifebooks.errors import InputError, listed, suggest
 from lifebooks.inputs.block import Block, cut_block, find_header, on_one_sheet
 from lifebooks.inputs.cells import CellError, Numbers, is_blank, looks_like_date, read_dates
 from lifebooks.inputs.columns import Column, fold, split_unit
-from lifebooks.inputs.journal import Reading
+from lifebooks.inputs.journal import Fact, Reading, counts_of, total_of
 from lifebooks.inputs.sheets import Document, Sheet
 from lifebooks.source import Reference
 
@@ -239,15 +239,21 @@ def _check_bounds(records: Records, column: Column) -> None:
 
 
 def _facts(records: Records, columns: Sequence[Column]) -> list[str]:
-    facts = [f"{len(records.frame):,} row{'s' * (len(records.frame) > 1)}"]
+    frame = records.frame
+    rows = f"{len(frame):,}"
+    facts: list[str] = [Fact.of("Rows", rows, "1 row" if rows == "1" else f"{rows} rows")]
     for column in (column for column in columns if column.name in records.given):
-        values = records.frame[column.name].dropna()
+        name, values = column.name, frame[column.name].dropna()
         if column.holds == "amount":
-            facts.append(f"{column.name} totals {values.sum():,.2f}")
+            by_sex = values.groupby(frame["sex"]).sum() if "sex" in records.given else {}
+            parts = {f"{name} ({sex})": each for sex, each in by_sex.items() if len(by_sex) > 1}
+            for part, total in {name: values.sum(), **parts}.items():
+                facts.append(total_of(part, total))
         elif column.holds in ("sex", "choice") and len(values):
             counts: Mapping[str, int] = values.value_counts().sort_index()
-            facts.append(", ".join(f"{number:,} {value}" for value, number in counts.items()))
+            facts.append(counts_of(name, counts))
         elif column.holds not in _TEXTS and len(values):
             ends = dict.fromkeys(f"{end:.6g}" for end in (values.min(), values.max()))
-            facts.append(f"{column.name} {' to '.join(ends)}")
+            span = " to ".join(ends)
+            facts.append(Fact.of(f"Range of {name}", span, f"{name} {span}"))
     return facts

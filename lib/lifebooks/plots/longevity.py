@@ -8,10 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from lifebooks.basis.basis import Basis
+from lifebooks.capital.annuitants import Annuitants
 from lifebooks.core import Floats
 from lifebooks.plots import theme
 
 YEARS = "Years from the valuation date"
+TRENDS = {"waves": "Waves", "lee_carter": "Lee-Carter"}
 
 
 def cash_flows(by_payee: pd.DataFrame, shocked: Floats, unit: str) -> Figure:
@@ -27,6 +30,37 @@ def cash_flows(by_payee: pd.DataFrame, shocked: Floats, unit: str) -> Figure:
     theme.money_ticks(axes.yaxis)
     theme.whole_ticks(axes.xaxis)
     theme.label(axes, "Expected payments", YEARS, f"Payments ({unit})")
+    return figure
+
+
+def payments_by_age(lives: Annuitants, unit: str) -> Figure:
+    figure, axes = theme.panels(height=2.6)
+    ages = np.arange(lives.age.min(), lives.age.max() + 1)
+    men, women = (
+        np.bincount(lives.age - ages[0], lives.amount * who)
+        for who in (~lives.female, lives.female)
+    )
+    axes.bar(ages, men, 0.85, color=theme.BLUE, label="Men")
+    axes.bar(ages, women, 0.85, men, color=theme.ORANGE, label="Women")
+    theme.money_ticks(axes.yaxis)
+    theme.whole_ticks(axes.xaxis)
+    theme.label(axes, "A year's payments, by the annuitant's age", "Age", f"Payments ({unit})")
+    return figure
+
+
+def shock_by_age(basis: Basis, shocked: Basis, scr: float, unit: str) -> Figure:
+    """What the shock adds to a level life annuity at each age."""
+    margins = {"left": 0.09, "bottom": 0.16, "right": 0.98, "top": 0.9}
+    figure, axes = theme.panels(height=2.9, margins=margins)
+    for sex, table in basis.tables.items():
+        ages = table.ages[table.ages <= 100][-51:] if table.first_age <= 100 else table.ages
+        rise = shocked.annuity(sex, ages) / basis.annuity(sex, ages) - 1
+        axes.plot(ages, rise, label={"male": "Men", "female": "Women"}[sex])
+    axes.set_ylim(0, max(0.5, axes.get_ylim()[1]))
+    theme.percent_ticks(axes.yaxis)
+    theme.whole_ticks(axes.xaxis)
+    title = f"The shock's cost by age. The portfolio's SCR is {scr:,.0f} {unit}"
+    theme.label(axes, title, "Age", "Rise in the value of a life annuity")
     return figure
 
 
@@ -62,15 +96,23 @@ def correlations(matrices: Mapping[str, Floats], first_ages: list[int]) -> Figur
 
 def paths(by_model: Mapping[str, Floats], who: str) -> Figure:
     """A panel for each model's scale on q, by scenario and year."""
-    figure, row = theme.panels(1, len(by_model), height=3.0, sharey=True, squeeze=False)
+    margins = {"left": 0.09, "bottom": 0.15, "right": 0.98, "top": 0.91, "wspace": 0.06}
+    figure, row = theme.panels(1, len(by_model), 3.0, margins, sharey=True, squeeze=False)
     for axes, (name, scale) in zip(row[0], by_model.items(), strict=True):
         years = np.arange(1, scale.shape[1] + 1)
         axes.plot(years, scale.T, "-", color=theme.BLUE, linewidth=0.7, alpha=0.6)
         axes.axhline(1, color=theme.INK, linewidth=1, linestyle="--")
         theme.percent_ticks(axes.yaxis)
         theme.whole_ticks(axes.xaxis)
-        theme.label(axes, f"{name}: {who}", "Year of the projection", "q over its best estimate")
+        theme.label(
+            axes,
+            f"{TRENDS.get(name, name)}: {who}",
+            "Year of the projection",
+            "q over its best estimate",
+        )
         axes.label_outer()
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, 0.4), max(high, 1.8))  # so that a change of volatility shows
     return figure
 
 

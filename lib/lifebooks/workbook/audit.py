@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lifebooks.inputs.journal import Reading
+from lifebooks.inputs.journal import Fact, Reading
 from lifebooks.source import Source
 from lifebooks.workbook import markup
 
@@ -59,11 +59,13 @@ def provenance(readings: Sequence[Reading], seed: int | None) -> dict[str, Any]:
 
 
 def readings_html(readings: Sequence[Reading]) -> str:
-    rows = [
-        (each.name, " ".join([f"{'; '.join(each.facts)}.", *dict.fromkeys(each.notes)]))
-        for each in readings
-    ]
-    return markup.text_table("What was read", ["Input", "Contents and notes"], rows)
+    inputs = []
+    for each in readings:
+        totals = [(fact.item, fact.value) for fact in each.facts if isinstance(fact, Fact)]
+        others = "; ".join(fact for fact in each.facts if not isinstance(fact, Fact))
+        notes = [f"Used: {others}."] if others else []
+        inputs.append((each.name, totals, [*notes, *dict.fromkeys(each.notes)]))
+    return markup.checklist("What was read", inputs)
 
 
 def trail_rows(parameters: Mapping[str, Any], origin: Mapping[str, Any]) -> dict[str, list[Any]]:

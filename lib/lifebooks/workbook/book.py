@@ -1,6 +1,7 @@
 """A notebook's record: it checks the parameters, shows what is found, and writes it at the end."""
 
 import json
+import os
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -15,8 +16,10 @@ from lifebooks import kinds
 from lifebooks.inputs.journal import Reading, start_journal
 from lifebooks.processors import use_one_blas_thread
 from lifebooks.workbook import audit, explorer, markup
+from lifebooks.workbook.declarations import kinds_in
 from lifebooks.workbook.exhibits import Exhibit, Formats, csv_file, excel_workbook
 from lifebooks.workbook.outputs import write_files
+from lifebooks.workbook.preview import fill_preview
 
 if TYPE_CHECKING:
     from lifebooks.basis.basis import Basis, Value
@@ -41,6 +44,18 @@ class Workbook:
         self._exhibits: dict[str, Exhibit] = {}
         self._files: dict[str, pd.DataFrame] = {}
         self._warnings: list[str] = []
+        self._key_chart = ""
+        self.set_currency("currency units")
+
+    @classmethod
+    def of(cls, name: str, namespace: Mapping[str, Any]) -> "Workbook":
+        """For a notebook that declares each parameter with a kind of `lifebooks.parameters`."""
+        return cls(name, kinds_in(namespace), namespace)
+
+    def set_currency(self, unit: str, typical_amount: float = 1000) -> None:
+        """Exhibits label amounts with `unit`, and format them with `money`."""
+        self.unit = unit
+        self.money = ",.0f" if abs(typical_amount) >= 1000 else ",.2f"
 
     def say(self, text: str) -> None:
         """A paragraph built from results. Only `**bold**` is markup."""
@@ -64,19 +79,35 @@ class Workbook:
         if show:
             _show(self._exhibits[title].html(), title)
 
-    def figure(self, figure: Figure, alt: str) -> None:
-        """Show a figure. `alt` says what it shows to someone who cannot see it."""
-        _show_image(explorer.png(figure), alt)
+    def figure(self, figure: Figure, alt: str, key: bool = False) -> None:
+        """Show a figure. `alt` says what it shows to someone who cannot see it.
 
-    def explore(self, draw: Callable[..., Figure], alt: str, **controls: Any) -> None:
-        """Show `draw(**values)`, redrawn whenever a slider or menu in `controls` moves."""
+        The `key` chart also stands under the answer, at the top of the notebook and the report.
+        """
+        image = explorer.png(figure)
+        if key:
+            self._key_chart = markup.image(b64encode(image).decode(), alt)
+        _show_image(image, alt, key=key)
+
+    def explore(
+        self, draw: Callable[..., Figure], alt: str, in_report: str = "", **controls: Any
+    ) -> None:
+        """Show `draw(**values)`, redrawn whenever a slider or menu in `controls` moves.
+
+        `in_report` names a slider that also moves in the report, through frames drawn in advance.
+        """
+        if in_report and not hasattr(controls.get(in_report), "step"):
+            raise ValueError(f"in_report must name one of the sliders, and '{in_report}' does not.")
         widget, image = explorer.explorer(draw, controls)
         live = widget._repr_mimebundle_()
-        _show_image(image, alt, live, f"Live in JupyterLab. Here: {explorer.settings(controls)}.")
+        if in_report and os.environ.get(markup.FOR_A_REPORT):
+            live[markup.FRAMES] = explorer.frames(draw, controls, in_report)
+        _show_image(image, alt, live, caption=f"{explorer.settings(controls)}.")
 
-    def progress(self, share: float, text: str) -> None:
+    def progress(self, share: float, text: str = "Simulating") -> None:
         """Say how far a long step has got: in Lab and on the command line, not in the report."""
-        line = {"text/plain": f"{text}: {share:.0%}" if share < 1 else "", markup.PROGRESS: text}
+        words = f"{text}: {share:.0%}" if share < 1 else ""
+        line = {"text/markdown": words, markup.PROGRESS: words}
         if self._progress is None:
             self._progress = display(line, raw=True, display_id=True)
         else:
@@ -133,7 +164,9 @@ class Workbook:
         """The sentences and the key figures (label, value, format) that open the report."""
         keys = [{"label": label, "value": value, "format": spec} for label, value, spec in figures]
         self.record({"summary": {"answer": text, "figures": keys, "warnings": self._warnings}})
-        _show(markup.answer(self.results["summary"]), text)
+        shown = markup.answer(self.results["summary"])
+        _show(shown, text)
+        fill_preview(shown + self._key_chart, text)
 
     def finish(self) -> None:
         """Show the audit trail, and write `results.json`, `tables.xlsx` and the outputs."""
@@ -167,7 +200,6 @@ def _show(html: str, text: str) -> None:
     display({"text/html": html, "text/plain": text}, raw=True)
 
 
-def _show_image(image: bytes, alt: str, live: Any = None, caption: str = "") -> None:
+def _show_image(image: bytes, alt: str, live: Any = None, **about: Any) -> None:
     bundle = {**(live or {}), "image/png": b64encode(image).decode(), "text/plain": alt}
-    about = {"alt": alt, "caption": caption, "width": 740}
-    display(bundle, metadata={"image/png": about}, raw=True)
+    display(bundle, metadata={"image/png": {"alt": alt, "width": 740, **about}}, raw=True)

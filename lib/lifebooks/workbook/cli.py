@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognised arguments: {' '.join(others)}")
     try:
         if options.command == "run":
-            return _run(options)
+            return _help(options) if options.help else _run(options)
         return _lab(others) if options.command == "lab" else _init(options.folder)
     except InputError as error:
         print(f"lifebooks: {error}", file=sys.stderr)
@@ -40,7 +40,13 @@ def _parser() -> argparse.ArgumentParser:
         prog="lifebooks", description="Actuarial workbooks for long-term annuity liabilities."
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    run = commands.add_parser("run", help="execute workbooks and export their reports")
+    run = commands.add_parser(
+        "run", help="execute workbooks and export their reports", add_help=False
+    )
+    run.set_defaults(usage=run.format_help)
+    run.add_argument(
+        "-h", "--help", action="store_true", help="show this, or the parameters of a WORKBOOK"
+    )
     run.add_argument(
         "workbooks",
         nargs="*",
@@ -77,6 +83,16 @@ def _shield_values(arguments: Sequence[str]) -> list[str]:
         else word
         for index, word in enumerate(arguments)
     ]
+
+
+def _help(options: argparse.Namespace) -> int:
+    from lifebooks.workbook.notebook import Notebook
+    from lifebooks.workbook.parameter_lists import as_text
+
+    folder = options.study.absolute().parent if options.study else Path.cwd()
+    pages = [as_text(Notebook.find(word, folder)) for word in options.workbooks]
+    sys.stdout.write("\n".join(pages) or options.usage())
+    return 0
 
 
 def _run(options: argparse.Namespace) -> int:

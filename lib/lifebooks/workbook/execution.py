@@ -23,8 +23,7 @@ from papermill.engines import Engine, papermill_engines
 from lifebooks.errors import InputError
 from lifebooks.processors import cores
 from lifebooks.workbook.export import report_html
-from lifebooks.workbook.markup import PROGRESS
-from lifebooks.workbook.notebook import tagged
+from lifebooks.workbook.markup import FOR_A_REPORT, PROGRESS
 from lifebooks.workbook.outputs import STAGING, staged
 from lifebooks.workbook.study import Job
 
@@ -54,7 +53,7 @@ class _Kernels:
             kernel_spec = KernelSpec(
                 argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
                 language="python",
-                env=_ONE_BLAS_THREAD,
+                env=_ONE_BLAS_THREAD | {FOR_A_REPORT: "1"},
             )
 
             def __init__(self, **options: Any) -> None:
@@ -78,7 +77,7 @@ class _Client(PapermillNotebookClient):
     def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
         shown = msg["content"].get("data", {})
         if PROGRESS in shown:
-            self.on_note(shown["text/plain"])
+            self.on_note(shown[PROGRESS])
         return super().process_message(msg, cell, cell_index)
 
 
@@ -170,7 +169,7 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
     if "output_dir" in job.notebook.accepted:
         parameters["output_dir"] = str(staging)
     # As in Lab, a path typed in a workbook is taken from its folder. Those given are absolute.
-    home = job.notebook.path.parent if tagged(notebook.cells, "accepted") else Path.cwd()
+    home = job.notebook.path.parent if job.notebook.is_workbook else Path.cwd()
     executed = papermill.execute_notebook(
         notebook,
         str(staging / job.notebook.path.name),
@@ -191,5 +190,6 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
             "on_cell_start": before_cell,
         },
     )
-    (staging / "report.html").write_text(report_html(executed, job.name), encoding="utf-8")
+    report = report_html(executed, job.name, sorted(path.name for path in staging.iterdir()))
+    (staging / "report.html").write_text(report, encoding="utf-8")
     before_cell(len(notebook.cells))

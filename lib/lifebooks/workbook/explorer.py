@@ -1,15 +1,18 @@
-"""Figures as images, and a figure that follows its controls in Lab and stands still in a report."""
+"""Figures as images, and a figure that follows its controls in Lab and one slider in a report."""
 
 import io
+from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+_FRAMES = 9
 _WIDE = {"style": {"description_width": "170px"}, "layout": {"width": "min(560px, 95%)"}}
 
 
@@ -66,6 +69,23 @@ def explorer(
     for control in controls.values():
         control.observe(redraw, "value")
     return widgets.VBox([*controls.values(), fault, image]), first
+
+
+def frames(
+    draw: Callable[..., Figure], controls: Mapping[str, widgets.Widget], name: str
+) -> dict[str, Any]:
+    """Images at even steps of one slider, its start among them, with the other controls still."""
+    moved, start = controls[name], {key: control.value for key, control in controls.items()}
+    stride = moved.step * max(np.ceil((moved.max - moved.min) / moved.step / _FRAMES), 1)
+    steps = np.round(moved.value + stride * np.arange(-_FRAMES, _FRAMES + 1), 10)
+    values = [type(moved.value)(each) for each in steps if moved.min <= each <= moved.max]
+    return {
+        "label": moved.description,
+        "readouts": [format(value, moved.readout_format) for value in values],
+        "start": int(np.abs(np.array(values) - moved.value).argmin()),
+        "images": [b64encode(png(draw(**start | {name: v}), 110)).decode() for v in values],
+        "still": settings({key: each for key, each in controls.items() if key != name}),
+    }
 
 
 def settings(controls: Mapping[str, widgets.Widget]) -> str:

@@ -1,6 +1,7 @@
 """An executed notebook as one offline page: the answer first, no code, the mathematics drawn."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from html import escape
 from importlib.util import find_spec
@@ -11,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 
-from lifebooks.workbook.markup import PROGRESS
+from lifebooks.workbook.markup import FRAMES, PROGRESS, WIDGET
 from lifebooks.workbook.notebook import title_of
 
 _TEMPLATES = Environment(
@@ -26,17 +27,26 @@ def page(template: str, **fields: Any) -> str:
     return _TEMPLATES.get_template(template).render(**fields)
 
 
-def report_html(notebook: Any, name: str) -> str:
-    """Cells tagged `answer` move up under the first cell. Those tagged `lab-only` are left out."""
+def report_html(notebook: Any, name: str, files: Collection[str] = ()) -> str:
+    """`name` is the report's folder, from that of the index.
+
+    Cells tagged `answer` move up under the first cell, and the key chart is repeated under them.
+    Those tagged `lab-only` are left out.
+    """
     shown = [cell for cell in notebook.cells if "lab-only" not in cell.metadata.get("tags", [])]
     answers = [cell for cell in shown if "answer" in cell.metadata.get("tags", [])]
     rest = [cell for cell in shown if not any(cell is answer for answer in answers)]
     body = "\n".join(map(_cell_html, rest[1:]))
+    outputs = [output for cell in shown for output in cell.get("outputs", [])]
+    key = [each for each in outputs if each.get("metadata", {}).get("image/png", {}).get("key")]
+    opening = [*map(_cell_html, [*rest[:1], *answers]), *map(_output_html, key[-1:])]
     return page(
         "report.html",
         title=title_of(notebook.cells, name),
         name=name,
-        opening=Markup("\n".join(map(_cell_html, [*rest[:1], *answers]))),
+        index="../" * len(name.split("/")) + "index.html",
+        files=files,
+        opening=Markup("\n".join(opening)),
         contents=[(anchor, Markup(text)) for anchor, text in _HEADING.findall(body)],
         body=Markup(body),
         mathjax=Markup(_mathjax()),
@@ -63,6 +73,8 @@ def _markdown(source: str) -> str:
 
 def _output_html(output: Any) -> str:
     data = output.get("data", {})
+    if FRAMES in data:
+        return page("frames.html", alt=output.metadata["image/png"]["alt"], **data[FRAMES])
     for kind in ("image/png", "image/jpeg"):
         if kind in data:
             about = output.metadata.get(kind, {})
@@ -76,7 +88,7 @@ def _output_html(output: Any) -> str:
     for kind in ("text/markdown", "text/latex"):
         if kind in data:
             return _markdown(data[kind])
-    if "application/vnd.jupyter.widget-view+json" in data or PROGRESS in data:
+    if WIDGET in data or PROGRESS in data:
         return ""
     text = data.get("text/plain") or _PYTHON_WARNING.sub(r"\1", output.get("text", ""))
     return f"<pre>{escape(text)}</pre>" if text.strip() else ""

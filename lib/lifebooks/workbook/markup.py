@@ -8,6 +8,9 @@ from numbers import Real
 from typing import Any
 
 PROGRESS = "text/vnd.lifebooks.progress"
+FRAMES = "application/vnd.lifebooks.frames+json"
+WIDGET = "application/vnd.jupyter.widget-view+json"
+FOR_A_REPORT = "LIFEBOOKS_FOR_A_REPORT"  # set in the environment of the runner's kernels
 _IGNORE_MATH = "mathjax_ignore tex2jax_ignore"
 
 
@@ -58,6 +61,33 @@ def table(
         f'<div class="table {_IGNORE_MATH}"><table><caption>{escape(title)}</caption>'
         f"<thead><tr>{line('th', header)}</tr></thead><tbody>{body}</tbody></table></div>"
     )
+
+
+def checklist(
+    title: str, sections: Iterable[tuple[str, Sequence[tuple[str, str]], Sequence[str]]]
+) -> str:
+    """Under each section's name, its items and their values with a box to tick, then its notes."""
+    left, right = 'style="text-align:left"', 'class="right" style="text-align:right"'
+    bodies = []
+    for name, items, notes in sections:
+        rows = [f'<th colspan="3" {left}>{escape(name)}</th>']
+        rows += [
+            f"<td {left}>{escape(item)}</td><td {right}>{escape(value)}</td><td {right}>☐</td>"
+            for item, value in items
+        ]
+        if notes:
+            rows.append(f'<td colspan="3" {left}><em>{escape(" ".join(notes))}</em></td>')
+        bodies.append(f"<tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody>")
+    header = f"<th {left}>Item</th><th {right}>As read</th><th {right}>Agrees</th>"
+    return (
+        f'<div class="table read {_IGNORE_MATH}"><table><caption>{escape(title)}</caption>'
+        f"<thead><tr>{header}</tr></thead>{''.join(bodies)}</table></div>"
+    )
+
+
+def image(png_base64: str, alt: str) -> str:
+    source = f"data:image/png;base64,{png_base64.strip()}"
+    return f'<img src="{source}" alt="{escape(alt)}" width="740">'
 
 
 def text_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -1,15 +1,15 @@
 """Finding a workbook's notebook, and learning its title and parameters without running it."""
 
-import ast
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from lifebooks import kinds
 from lifebooks.errors import InputError, suggest
 from lifebooks.source import bundled
+from lifebooks.workbook.declarations import Declaration, declarations
 
 
 def workbook_names() -> list[str]:
@@ -27,9 +27,16 @@ def full_name(word: str) -> str | None:
 
 @dataclass(frozen=True)
 class Notebook:
+    """`is_workbook` says that it states the kinds of its parameters, as a plain one does not."""
+
     path: Path
     title: str
-    accepted: Mapping[str, kinds.Kind]
+    parameters: Sequence[Declaration]
+    is_workbook: bool
+
+    @property
+    def accepted(self) -> Mapping[str, kinds.Kind]:
+        return {each.name: each.kind for each in self.parameters}
 
     @classmethod
     def find(cls, word: str, folder: Path) -> "Notebook":
@@ -48,7 +55,7 @@ class Notebook:
     def at(cls, path: Path) -> "Notebook":
         try:
             cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-            return cls(path, title_of(cells, path.stem), _accepted(cells))
+            return cls(path, title_of(cells, path.stem), *_parameters(cells))
         except (ValueError, KeyError, TypeError, SyntaxError, NameError, AttributeError) as error:
             raise InputError(f"{path.name} is not a notebook that can be run: {error}") from None
 
@@ -64,17 +71,15 @@ def tagged(cells: list[dict[str, Any]], tag: str) -> str:
     return "\n".join("".join(cell["source"]) for cell in chosen)
 
 
-def _accepted(cells: list[dict[str, Any]]) -> Mapping[str, kinds.Kind]:
-    """The notebook's own `accepted`, or for a plain notebook the types of its defaults."""
+def _parameters(cells: list[dict[str, Any]]) -> tuple[list[Declaration], bool]:
+    """The declarations, and whether the notebook checks them. A cell `accepted` gives the kinds."""
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    declared = {each.name: each for each in declarations(tagged(cells, "parameters"), code)}
     namespace: dict[str, Any] = {}
     exec(tagged(cells, "accepted"), namespace)
-    if "accepted" in namespace:
-        return namespace["accepted"]
-    by_type = {bool: kinds.FLAG, int: kinds.count(-(2**53), 2**53), float: kinds.number()}
-    accepted = {}
-    for node in ast.parse(tagged(cells, "parameters")).body:
-        if isinstance(node, ast.Assign | ast.AnnAssign):
-            target = node.targets[0] if isinstance(node, ast.Assign) else node.target
-            default = getattr(getattr(node.value, "operand", node.value), "value", None)
-            accepted[ast.unparse(target)] = by_type.get(type(default), kinds.Kind(lambda v: v))
-    return accepted
+    if "accepted" not in namespace:
+        return list(declared.values()), any(each.is_stated for each in declared.values())
+    return [
+        replace(declared.get(name) or Declaration(name, kind, True, "", "", ""), kind=kind)
+        for name, kind in namespace["accepted"].items()
+    ], True

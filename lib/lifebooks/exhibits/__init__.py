@@ -1,0 +1,1 @@
+"""What each workbook shows and records of a result: its labels, formats, keys and sentences."""

@@ -1,0 +1,52 @@
+"""Workbook 05's exhibits. Each shows one result in the `book`, and records it."""
+
+from lifebooks.exhibits.longevity.closing import answer, checks, origins, published_case
+from lifebooks.exhibits.longevity.history import correlations, trend_models, waves
+from lifebooks.exhibits.longevity.reserve import (
+    best_estimate,
+    margin_curve,
+    menus_of_rules,
+    one_annuity,
+    portfolio,
+    risk_margins,
+    run_offs,
+    standard_formula,
+)
+from lifebooks.exhibits.longevity.simulated import (
+    by_size,
+    cause_of_death,
+    convergence,
+    economic_capital,
+    one_year,
+    prices,
+    requirements,
+    sources,
+    total_assets,
+)
+
+__all__ = [
+    "answer",
+    "best_estimate",
+    "by_size",
+    "cause_of_death",
+    "checks",
+    "convergence",
+    "correlations",
+    "economic_capital",
+    "margin_curve",
+    "menus_of_rules",
+    "one_annuity",
+    "one_year",
+    "origins",
+    "portfolio",
+    "prices",
+    "published_case",
+    "requirements",
+    "risk_margins",
+    "run_offs",
+    "sources",
+    "standard_formula",
+    "total_assets",
+    "trend_models",
+    "waves",
+]

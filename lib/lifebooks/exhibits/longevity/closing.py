@@ -1,0 +1,141 @@
+"""The answer, the checks, the published case and where each ingredient came from."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from lifebooks.basis.basis import Basis
+from lifebooks.capital.annuitants import SEXES, Annuitants
+from lifebooks.capital.liabilities import Liabilities
+from lifebooks.capital.risk_margin import risk_margin, run_off
+from lifebooks.capital.simulation import Simulated
+from lifebooks.core import Curve, mean
+from lifebooks.exhibits.longevity.history import is_own, years_used
+from lifebooks.exhibits.longevity.reserve import relief
+from lifebooks.exhibits.longevity.simulated import ROUNDING
+from lifebooks.mortality.population import Population
+from lifebooks.workbook.book import Workbook
+
+_PAPER_BEL = 1725.5
+_ANNUITIES_AT_A_TIME = 20_000  # bounds the memory
+
+
+def answer(book: Workbook) -> None:
+    """From the results that the steps recorded."""
+    results, bel = book.results, book.results["bel"]
+    held = {name: total - bel for name, total in results["total_assets"].items()}
+    low, high = (results["economic"][f"excess_{end}"] / bel for end in ("low", "high"))
+    portfolio = "synthetic portfolio" if book.parameters.annuitants.is_sample else "portfolio"
+    book.answer(
+        f"This {portfolio} has a best estimate of {bel:{book.money}} {book.unit}. The standard "
+        f"formula requires **{held['standard_formula'] / bel:.1%}** more in SCR and risk margin, "
+        f"the one-year internal model **{held['one_year'] / bel:.1%}**, and economic capital for "
+        f"the whole run-off **{held['economic'] / bel:.1%}** ({low:.1%} to {high:.1%}, for the "
+        "simulation's error). With medical breakthroughs the last becomes "
+        f"{held['economic_b'] / bel:.1%}. Chance deaths account for "
+        f"{results['sources']['chance']['variance_share']:.0%} of the variance of the run-off. "
+        f"{relief(book)}".strip(),
+        (f"Best estimate, {book.unit}", bel, book.money),
+        ("Standard formula: SCR and risk margin", held["standard_formula"], book.money),
+        ("One-year model: SCR and risk margin", held["one_year"], book.money),
+        ("Economic capital", held["economic"], book.money),
+    )
+
+
+def checks(
+    book: Workbook,
+    liabilities: Liabilities,
+    basis: Basis,
+    drivers: pd.DataFrame,
+    chance_only: Simulated,
+    runs: Mapping[str, Simulated],
+) -> None:
+    bel, scr = liabilities.best_estimate, book.results["standard_formula"]["scr"]
+    to_annuitants = basis.curve.value(liabilities.cash_flows_by_payee()["annuitants"])
+    gaps = {
+        "The annuitants' payments have the same value by annuity factors": (
+            _by_annuity_factors(liabilities.lives, basis) - to_annuitants
+        ),
+        "With no volatility, the kernel expects exactly the best estimate": (
+            chance_only.expected - bel
+        ),
+        "The full recalculation starts from today's SCR": drivers["full"][0] - scr,
+        "In no scenario do breakthroughs lower the payments": (
+            np.minimum(runs["B"].value - runs["A"].value, 0)
+        ),
+    }
+    book.check({claim: np.abs(gap).max() <= ROUNDING * bel for claim, gap in gaps.items()})
+    average = mean(chance_only.value / bel)
+    book.say(
+        f"With chance deaths alone, {len(chance_only.value):,} scenarios average "
+        f"{average.value:.3%} of the best estimate, with a 95% interval of {average.low:.3%} to "
+        f"{average.high:.3%}."
+    )
+
+
+def _by_annuity_factors(lives: Annuitants, basis: Basis) -> float:
+    """The annuitants' own payments after their guarantees."""
+    amounts = pd.Series(lives.amount * (1 + lives.escalation) ** lives.guarantee)
+    pooled = amounts.groupby([lives.female, lives.age, lives.guarantee, lives.escalation]).sum()
+    total = 0.0
+    for start in range(0, len(pooled), _ANNUITIES_AT_A_TIME):
+        piece = pooled.iloc[start : start + _ANNUITIES_AT_A_TIME]
+        female, age, wait, rise = (piece.index.get_level_values(i).to_numpy() for i in range(4))
+        sex = np.array(SEXES)[female.astype(int)]
+        total += piece @ basis.annuity(sex, age, deferral=wait, escalation=rise)
+    return total
+
+
+def published_case(book: Workbook, liabilities: Liabilities, margin_curve: Curve) -> None:
+    """Silverman and Simpson's figures, in millions of pounds, beside those recorded."""
+    results, bel = book.results, book.results["bel"]
+    scr = results["standard_formula"]["scr"]
+    margin = float(risk_margin(run_off(scr, liabilities.cash_flows()), margin_curve, lag=0))
+    book.record({"standard_formula.risk_margin_as_published": margin})
+    printed = {
+        "Best estimate": (_PAPER_BEL, bel),
+        "Standard formula SCR": (158.6, scr),
+        "Its risk margin, by the paper's formula": (181.0, margin),
+        "Economic capital, A": (183.5, results["economic"]["excess"]),
+        "Economic capital, B": (190.8, results["economic_b"]["excess"]),
+        "Mean of the scenarios, A": (1726.3, results["economic"]["mean"]),
+        "Mean of the scenarios, B": (1730.4, results["economic_b"]["mean"]),
+        "One-year SCR, A": (140.5, results["one_year"]["scr"]),
+        "One-year SCR, B": (140.9, results["one_year_b"]["scr"]),
+    }
+    rows = [(paper * 1e6, ours, paper / _PAPER_BEL, ours / bel) for paper, ours in printed.values()]
+    formats = {
+        "Paper (GBP)": ",.0f",
+        f"Here ({book.unit})": book.money,
+        "Paper, share": ".1%",
+        "Here, share": ".1%",
+    }
+    table = pd.DataFrame(rows, list(printed), list(formats))
+    book.table(table, "Beside Silverman and Simpson", formats)
+
+
+def origins(book: Workbook, basis: Basis, history: Sequence[Population]) -> None:
+    p = book.parameters
+    source = " and ".join(dict.fromkeys(each.source for each in history))
+    fall, chance = p.breakthrough_reduction, p.breakthrough_probability
+    book.basis(
+        ("Portfolio", "synthetic", "Generated to match the margins in the paper's Appendix A")
+        if p.annuitants.is_sample
+        else ("Portfolio", "yours", str(p.annuitants)),
+        *basis.origins(),
+        (
+            "History",
+            "yours" if is_own(book) else "real",
+            f"{source}, {years_used(history, p.wave_years)}",
+        ),
+        ("The cause's share of deaths", "yours", str(p.cause_shares))
+        if p.cause_shares
+        else (
+            "The cause's share of deaths",
+            "assumed",
+            "Round figures for western Europe's cancer",
+        ),
+        ("Breakthroughs", "assumed", f"A fall of {fall:.0%}, in {chance:.1%} of years"),
+        ("Credibility", "assumed", f"{p.credibility:.0%} for one year's experience"),
+    )

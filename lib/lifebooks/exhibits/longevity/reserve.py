@@ -1,0 +1,157 @@
+"""The portfolio, its best estimate and the standard formula."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifebooks.capital.annuitants import Annuitants
+from lifebooks.capital.liabilities import Liabilities
+from lifebooks.capital.longevity_shock import RUN_OFFS, shocked_rates
+from lifebooks.capital.risk_margin import Regime, modified_duration
+from lifebooks.core import Curve, Floats
+from lifebooks.plots import longevity as plots
+from lifebooks.workbook.book import Workbook
+from lifebooks.workbook.explorer import menu
+
+
+def portfolio(book: Workbook, lives: Annuitants) -> None:
+    """It also sets the book's currency."""
+    p = book.parameters
+    unit = p.currency or ("GBP" if p.annuitants.is_sample else "currency units")
+    book.set_currency(unit, lives.amount.sum())
+    counts = pd.DataFrame({"Annuities": 1, "Men": ~lives.female, "With a spouse": lives.joint})
+    counts = counts.assign(Escalating=lives.escalation != 0, Guaranteed=lives.guarantee > 0)
+    profile = counts.assign(**{"Paid a year": lives.amount}).groupby(lives.age // 10 * 10).sum()
+    profile = profile.rename(lambda age: f"{age}-{age + 9}").rename_axis("Age")
+    profile.loc["All"] = profile.sum()
+    book.figure(
+        plots.payments_by_age(lives, unit),
+        alt="A year's payments at each age of the annuitant, for men and for women.",
+    )
+    formats = dict.fromkeys(counts, ",.0f") | {"Paid a year": book.money}
+    book.table(profile, f"The portfolio (amounts in {unit})", formats)
+    book.show_inputs()
+    book.record({"portfolio": {"annuities": len(lives), "annual_amount": lives.amount.sum()}})
+
+
+def one_annuity(book: Workbook, terms: pd.Series, value: float) -> None:
+    who = {"male": "a man", "female": "a woman"}[terms["sex"]]
+    clauses = [f"{who} of {terms['age']}"]
+    if terms["spouse_share"]:
+        clauses.append(f"{terms['spouse_share']:.0%} to a spouse of {terms['spouse_age']}")
+    clauses.append(f"rises of {terms['escalation']:.1%}" if terms["escalation"] else "no rises")
+    guarantee = terms["guarantee_years"]
+    clauses.append(f"a guarantee of {guarantee} years" if guarantee else "no guarantee")
+    book.say(
+        f"Take an annuity from the middle of this portfolio: {', '.join(clauses)}. It is worth "
+        f"**{value:.2f}** times its first payment."
+    )
+
+
+def best_estimate(book: Workbook, liabilities: Liabilities, bel: float) -> None:
+    by_payee, curve = _by_payee(liabilities), liabilities.curve
+    duration = float(modified_duration(liabilities.cash_flows(), curve))
+    book.record({"bel": bel, "duration": duration})
+    book.say(
+        f"The best estimate is **{bel:{book.money}} {book.unit}**, or "
+        f"{bel / liabilities.lives.amount.sum():.1f} times a year's payments, with a modified "
+        f"duration of {duration:.1f} years. Spouses' benefits make up "
+        f"{abs(curve.value(by_payee['Spouses'])) / bel:.1%} of it."
+    )
+
+
+def standard_formula(
+    book: Workbook, liabilities: Liabilities, shocked_payments: Floats, scr: float
+) -> None:
+    by_payee, payments = _by_payee(liabilities), liabilities.cash_flows()
+    flows = {"year": by_payee.index, "best_estimate": payments, "shocked": shocked_payments}
+    book.output("cash_flows.csv", pd.DataFrame(flows))
+    book.record({"standard_formula.scr": scr})
+    every = by_payee.assign(All=payments, Shocked=shocked_payments)
+    book.table(every, f"Expected payments by year ({book.unit})", book.money, show=False)
+    book.figure(
+        plots.cash_flows(by_payee, shocked_payments, book.unit),
+        alt="Expected payments in each year by payee, and their total after the longevity shock.",
+    )
+    book.say(
+        f"The SCR is **{scr:{book.money}} {book.unit}**, or {scr / liabilities.best_estimate:.1%} "
+        "of the best estimate."
+    )
+    as_stated = liabilities.cash_flows(shocked_rates(liabilities, book.parameters.longevity_shock))
+    if not np.allclose(as_stated, shocked_payments, rtol=1e-9):
+        book.warn(
+            "This copy of the workbook has a shock of its own, in place of the level "
+            f"{book.parameters.longevity_shock:.0%} among its parameters. The standard formula's "
+            "figures are on that shock."
+        )
+
+
+def run_offs(book: Workbook, future_scr: pd.DataFrame) -> None:
+    named = future_scr.rename(columns=RUN_OFFS).rename_axis("Year")
+    book.table(named, f"SCR by year ({book.unit})", book.money, show=False)
+    book.figure(
+        plots.run_offs(dict(named.items()), book.unit),
+        alt="The SCR in each future year, recalculated in full and under two simplified run-offs.",
+    )
+
+
+def margin_curve(book: Workbook, curve: Curve, liabilities: Liabilities) -> None:
+    value, bel = float(curve.value(liabilities.cash_flows())), liabilities.best_estimate
+    book.record({"bel_on_risk_margin_curve": value})
+    book.show_inputs()
+    book.say(f"The risk margin's curve is {curve.source}.")
+    if value != bel:
+        book.say(
+            f"On it the best estimate would be {value:{book.money}}, a change of "
+            f"{value / bel - 1:+.1%}."
+        )
+
+
+def risk_margins(
+    book: Workbook, margins: pd.DataFrame, regimes: Mapping[str, Regime], chosen: str
+) -> None:
+    """`margins` has a row for each run-off and a column for each regime."""
+    run_off = book.parameters.run_off
+    terms = {
+        key: {"Cost of capital": each.cost_of_capital, "Taper": each.taper, "Floor": each.floor}
+        for key, each in regimes.items()
+    }
+    table = pd.concat([pd.DataFrame(terms), margins.rename(RUN_OFFS)])
+    formats = {"Cost of capital": ".2%", "Taper": ".2f", "Floor": ".2f"}
+    book.table(
+        table.rename(columns=lambda key: regimes[key].name),
+        f"The standard formula's risk margin, by regime and run-off ({book.unit})",
+        formats | dict.fromkeys(RUN_OFFS.values(), book.money),
+    )
+    margin = margins.at[run_off, chosen]
+    book.record({"standard_formula.risk_margin": margin, "standard_formula.risk_margins": margins})
+    book.say(
+        f"The risk margin used from here on is **{margin:{book.money}}** ({regimes[chosen].name}; "
+        f"{RUN_OFFS[run_off].lower()}). {relief(book)}".strip()
+    )
+
+
+def menus_of_rules(regimes: Mapping[str, Regime], chosen: str, run_off: str) -> dict[str, Any]:
+    return {
+        "regime": menu("Regime", {each.name: key for key, each in regimes.items()}, chosen),
+        "method": menu("Run-off", {name: key for key, name in RUN_OFFS.items()}, run_off),
+    }
+
+
+def relief(book: Workbook) -> str:
+    """What the newer regimes save, or nothing where there is no margin."""
+    margins, run_off = book.results["standard_formula"]["risk_margins"], book.parameters.run_off
+    before, later, uk = (margins[key][run_off] for key in ("eu", "eu_2027", "uk"))
+    if not before:
+        return ""
+    return (
+        "Against the EU's rules to January 2027, its later rules cut the risk margin by "
+        f"{1 - later / before:.0%} and the UK's by {1 - uk / before:.0%}."
+    )
+
+
+def _by_payee(liabilities: Liabilities) -> pd.DataFrame:
+    flows = pd.DataFrame(liabilities.cash_flows_by_payee())
+    return flows.rename(columns=str.title).rename_axis("Year")
