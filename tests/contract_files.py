@@ -1,4 +1,6 @@
-"""Contracts for tests: the two documented examples, and seeded random ones."""
+"""Contracts for tests: a few usual ones, and seeded random ones."""
+
+import re
 
 import numpy as np
 import yaml
@@ -29,6 +31,44 @@ transitions:                # a rate is a number, a table or a law; `band` multi
 payments:
   - {state: sick, amount: 12000, per_year: continuous}
 """
+
+INCOME = """\
+time: continuous
+entry_age: 40
+end_age: 65
+start: active
+curve: 3%
+transitions:
+  - {from: active, to: sick, rate: 0.01, band: [0.7, 1.3]}
+  - {from: sick, to: active, rate: 0.2, band: [0.8, 1.2]}
+  - {from: active, to: dead, rate: 0.003}
+  - {from: sick, to: dead, rate: 0.02}
+payments:
+  - {state: sick, amount: 12000, per_year: continuous}
+"""
+
+CLAIM = """\
+time: continuous
+entry_age: 45
+end_age: 65
+start: sick
+curve: 3%
+transitions:
+  - {from: sick, to: recovered, rate: 0.15, band: [0.8, 1.2]}
+  - {from: sick, to: dead, rate: 0.02, band: [0.8, 1.15]}
+payments:
+  - {state: sick, amount: 12000, per_year: continuous}
+"""
+
+
+def deaths_to(last_age):
+    """A table from age 40, as the text of a file."""
+    ages = range(40, last_age + 1)
+    return "age,qx\n" + "".join(f"{x},{0.001 * 1.09 ** (x - 40):.6f}\n" for x in ages)
+
+
+def renamed(text, names):
+    return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text)
 
 
 def contract_from(write, terms, **options):

@@ -60,7 +60,7 @@ def test_an_unknown_case_lists_those_that_ship():
         (PENSION, "time:", "states: [alive, gone]\ntime:", "to: 'dead' is not a state"),
         (PENSION, "entry_age: 30", "entry_age: 30.5", "not a whole number"),
         (PENSION, "entry_age: 30", "entry_age: 10", "at age 10 its table has no rate"),
-        (PENSION, "entry_age: 30", "entry_age: 120", "leaves out age 120"),
+        (PENSION.split("premium")[0], "entry_age: 30", "entry_age: 120", "leaves out age 120"),
         (PENSION, "benefit: 17", "benefit: 17,000", "a number has a comma"),
         (PENSION, "benefit: 17", "benefit: ", "benefit has no value"),
         (PENSION, "benefit: 17, ", "", "limit a benefit, and there is none"),

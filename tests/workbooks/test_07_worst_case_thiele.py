@@ -2,23 +2,23 @@ from functools import cache
 
 import pytest
 
-from contract_files import PENSION, SICKNESS
+from contract_files import INCOME, PENSION, SICKNESS
 from lifebooks import InputError, read_table
 from notebook_runs import numbers_in, parameters_of, results_of
 
 CHANGES = {
-    "contract": "1.5",
-    "curve": 0.01,
-    "curve_shift": -0.01,
-    "table_scale": 0.9,
-    "confidence": 0.99,
-    "mortality_shock": 0.3,
-    "longevity_shock": 0.3,
-    "disability_shock_first_year": 0.6,
-    "disability_shock_later": 0.6,
-    "recovery_shock": 0.6,
+    "curve": (0.01, "premium", 1),
+    "curve_shift": (0.01, "premium", -1),
+    "table_scale": (0.9, "premium", 1),
+    "confidence": (0.99, "kalashnikov_norberg.standard_error", -1),
+    "mortality_shock": (0.3, "stressed_reserve.regulatory.mortality", -1),
+    "longevity_shock": (0.3, "scr.regulatory.longevity", 1),
+    "disability_shock_first_year": (0.6, "scr.regulatory.disability", 1),
+    "disability_shock_later": (0.6, "scr.regulatory.disability", 1),
+    "recovery_shock": (0.6, "scr.regulatory.disability", 1),
 }
 WITH_TABLES = {"lower_table", "upper_table", "central_table", "valuation_year"}
+IN_TEST_07_CONTRACTS = {"valuation_date", "table_closure"}
 
 
 @cache
@@ -28,6 +28,13 @@ def case(name):
 
 def three_reserves(results):
     return [results["reserve"][key] for key in ("best_estimate", "worst_case", "sum_at_risk")]
+
+
+@pytest.fixture(scope="module")
+def in_discrete_time(tmp_path_factory):
+    contract = tmp_path_factory.mktemp("contract") / "income.yaml"
+    contract.write_text(INCOME.replace("time: continuous", "time: discrete"), encoding="utf-8")
+    return str(contract), numbers_in(results_of("07", contract=str(contract)))
 
 
 @pytest.fixture
@@ -42,14 +49,21 @@ def tables(write):
 
 
 @pytest.mark.parametrize("name", CHANGES)
-def test_each_parameter_moves_a_result(name):
-    assert numbers_in(results_of("07", **{"contract": 2, name: CHANGES[name]})) != numbers_in(
-        case(2)
-    )
+def test_each_parameter_moves_its_result_the_right_way(in_discrete_time, name):
+    contract, before = in_discrete_time
+    value, key, sign = CHANGES[name]
+    after = numbers_in(results_of("07", contract=contract, **{name: value}))
+    assert sign * (after[key] - before[key]) > 1e-4 * abs(before[key]) > 0
 
 
 def test_no_parameter_is_left_untried():
-    assert parameters_of("07") == {*CHANGES, *WITH_TABLES, "currency"}
+    assert parameters_of("07") == {
+        "contract",
+        *CHANGES,
+        *WITH_TABLES,
+        *IN_TEST_07_CONTRACTS,
+        "currency",
+    }
 
 
 def test_case_1_1_gives_the_printed_digits():
@@ -91,7 +105,7 @@ def test_case_2_gives_the_published_figures(name, converged, switch, capital):
 def test_the_discrete_example_is_case_1_1_and_says_when_its_curve_is_assumed(write):
     results = results_of("07", contract=write(PENSION, "mine.yaml"), currency="francs")
     assert results["reserve"] == case(1.1)["reserve"]
-    assert "2.25% was assumed" in results["summary"]["warnings"][0]
+    assert "No curve was given, so it is flat 2.25%" in results["summary"]["warnings"][0]
     assert "francs" in results["summary"]["answer"]
 
 

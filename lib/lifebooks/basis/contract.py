@@ -11,19 +11,21 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from lifebooks.basis.basis import Basis, Value
+from lifebooks.basis.basis import Basis, Origin, Value
 from lifebooks.basis.closure import carried_on, stopping_age
 from lifebooks.basis.defaults import Defaults
 from lifebooks.basis.doubts import Doubts
 from lifebooks.basis.mortality import Mortality
 from lifebooks.basis.statement import Statement
-from lifebooks.core import LifeTable
+from lifebooks.core import Floats, LifeTable
+from lifebooks.errors import InputError
 from lifebooks.inputs.contract_tables import TableUse
 from lifebooks.inputs.contracts import ContractFile, find_contract, open_contract
 from lifebooks.multistate import cautions
 from lifebooks.multistate.contract import SAME_AGE, Contract
 from lifebooks.multistate.model import Model
 from lifebooks.multistate.pricing import price
+from lifebooks.multistate.rates import MAX_AGE
 from lifebooks.multistate.safe_side import worst_case
 from lifebooks.multistate.thiele import reserves
 from lifebooks.source import Reference
@@ -40,6 +42,7 @@ def read_contract_basis(
     stated = stated or Statement()
     file, is_sample = open_contract(reference, deaths), find_contract(reference).is_sample
     shelf = file.reader.shelf
+    curve_is_the_cases = is_sample and stated.curve is None
     if stated.curve is None:
         stated = replace(stated, curve=file.outline.curve)
     mortality = {}
@@ -53,7 +56,7 @@ def read_contract_basis(
         stated.read_curve(_DEFAULTS),
         stated.valuation.or_guess(shelf.latest_first_year),
         _DEFAULTS.name,
-        curve_is_default=stated.curve is None,
+        curve_is_default=curve_is_the_cases or stated.curve is None,
         for_sample=is_sample,
         file=file,
         scale=stated.table_scale or 1.0,
@@ -98,13 +101,32 @@ class ContractBasis(Basis):
     @cached_property
     def contract(self) -> Contract:
         named = cast(Mapping[str, _NamedTable], self.mortality)
+        if any(each.scale != 1 or each.improvement is not None for each in named.values()):
+            raise InputError(
+                "A contract's tables cannot be scaled or improved one by one. Use scaled(), or "
+                "name a table by age and year in the contract."
+            )
         carried = [each.published for each in named.values() if each.closure != "none"]
         return self.file.contract(
             self.year,
             self.scale * self.stress,
+            self._by_age(),
             {key: each.as_met() for key, each in named.items()},
             min(map(stopping_age, carried), default=math.inf),
         )
+
+    def _by_age(self) -> Floats | None:
+        """The product of the scales by age, which are asked only of the contract's own ages."""
+        if not self.stresses_by_age:
+            return None
+        outline, factors = self.file.outline, np.ones(MAX_AGE + 1)
+        for age in range(int(outline.entry_age), math.ceil(min(outline.end_age, MAX_AGE))):
+            factors[age] = math.prod(factor(age) for factor in self.stresses_by_age)
+        return factors
+
+    def origins(self) -> list[tuple[str, Origin, str]]:
+        """The curve alone: the tables are part of the contract."""
+        return Basis.origins(replace(self, mortality={}))
 
     def warnings(self, value: Value | None = None, what: str = "the premium") -> list[str]:
         """Effects are measured on the premium, since the reserve at entry is often nil."""
@@ -139,7 +161,8 @@ class ContractBasis(Basis):
             rows[f"{name} of deaths"] = each.table_in_words()
             rows[f"{name}'s improvement"] = each.improvement_in_words()
             rows[f"{name}'s oldest ages"] = each.closure_in_words()
-        rows["Scale"] = f"{self.scale * self.stress * 100:g}% of every rate of death"
+        by_age = ", then a scale by age" if self.stresses_by_age else ""
+        rows["Scale"] = f"{self.scale * self.stress * 100:g}% of every rate of death{by_age}"
         rows["Curve"] = self.curve.source + (" (the default)" if self.curve_is_default else "")
         return pd.DataFrame({"Used": rows}).rename_axis("Item")
 

@@ -108,13 +108,13 @@ class RateReader:
     def glimpse(self, entry: Entry, possible: Period) -> Glimpse:
         """A first look at a transition's best estimate, before its risk is known."""
         with self.shelf.browsing() as shelf:
-            reader = replace(self, shelf=shelf, year=None)
+            reader, could_be_death = replace(self, shelf=shelf, year=None), True
             try:
                 best = reader.band(entry, MAX_AGE)[1]
                 tables = [use.table for use in shelf.uses.values()]
             except InputError:
                 try:
-                    best, tables = reader.band(entry, None)[1], []
+                    best, tables, could_be_death = reader.band(entry, None)[1], [], False
                 except InputError:  # refused later, when the risk is known and the cause is too
                     return Glimpse(0.0, 0.0, False)
         first = min(max(self.entry_age, possible.first), MAX_AGE)
@@ -122,8 +122,9 @@ class RateReader:
         rates = best.at(ages[:, None])[:, 0]
         rates = rates[~np.isnan(rates) & (best.yearly[ages.astype(int)] != self.certain)]
         if not len(rates):
-            return Glimpse(0.0, 0.0, False)
-        return Glimpse(rates[0], rates[-1], bool(tables) and all(map(runs_to_old_age, tables)))
+            return Glimpse(0.0, 0.0, False, could_be_death)
+        from_life_table = bool(tables) and all(map(runs_to_old_age, tables))
+        return Glimpse(rates[0], rates[-1], from_life_table, could_be_death)
 
     def band(self, entry: Entry, deaths_until: float | None) -> list[Rate]:
         """A transition's lower, best and upper rates."""

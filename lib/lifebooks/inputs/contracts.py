@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from lifebooks import kinds
-from lifebooks.core import Curve, LifeTable
+from lifebooks.core import Curve, Floats, LifeTable
 from lifebooks.errors import InputError
 from lifebooks.inputs import contract_ends as ends
 from lifebooks.inputs.contract_entries import (
@@ -103,14 +103,18 @@ class ContractFile:
         self,
         year: int | None,
         scale: float,
+        by_age: Floats | None = None,
         tables: Mapping[str, LifeTable] | None = None,
         carried_from: float = math.inf,
     ) -> Contract:
-        """The contract for entry in `year`. The last two arguments are those of `RateReader`."""
+        """The contract for entry in `year`, with each rate of death times `scale` and `by_age`.
+
+        The last two arguments are those of `RateReader`.
+        """
         top, outline, entries = self.top, self.outline, list(self.entries.values())
         reader = replace(self.reader, year=year, tables=tables or {}, carried_from=carried_from)
         reader.shelf.require_age(outline.entry_age, reader.tables, top.place)
-        transitions = [self._transition(move, reader, scale) for move in self.entries]
+        transitions = [self._transition(move, reader, scale, by_age) for move in self.entries]
         end_age = outline.end_age
         if end_age == math.inf:
             payments = [*outline.payments, *filter(None, [outline.premium])]
@@ -133,11 +137,16 @@ class ContractFile:
         ]
         return replace(contract, notes=(*outline.notes, *slips))
 
-    def _transition(self, move: Move, reader: RateReader, scale: float) -> Transition:
+    def _transition(
+        self, move: Move, reader: RateReader, scale: float, by_age: Floats | None
+    ) -> Transition:
         entry, terms, (risk, told_by) = self.entries[move], self.shape.moves[move], self.risks[move]
         lower, best, upper = band = reader.band(entry, self.deaths_until.get(move))
         if risk == "mortality":
-            lower, best, upper = (rate.scaled(scale, reader.certain) for rate in band)
+            band = [rate.scaled(scale, reader.certain) for rate in band]
+            if by_age is not None:
+                band = [rate.scaled_by_age(by_age, reader.certain) for rate in band]
+            lower, best, upper = band
             if "rate" not in entry:  # where one table has ended, the middle is not a multiple
                 best = lower.midway_to(upper)
         return Transition(
@@ -177,10 +186,14 @@ def open_contract(
     glimpse = cache(lambda move: reader.glimpse(entries[move], terms[move].possible))
     shape = Shape(states[0], entry_age, terms, payments, premium, glimpse)
     risks, cover_ends = tell_risks(shape), ends.end_of_cover(shape)
+    notes = [top.get("note", kinds.TEXT.parse)] if "note" in top else []
     if premium and premium.period.first < cover_ends < premium.period.last == end_age == math.inf:
         premium = replace(premium, period=replace(premium.period, last=cover_ends))
         shape = replace(shape, premium=premium)
-        reading.notes.append(f"The premium stops with the cover, at age {cover_ends:g}.")
+        notes.append(
+            f"The premium has no until_age, so it is taken to stop with the cover, at age "
+            f"{cover_ends:g}. To settle it, give the premium until_age: {cover_ends:g}."
+        )
     if deaths:
         entries = _with_deaths(top, entries, risks, states[0], deaths)
     needed = ends.needed_until(shape, end_age)
@@ -202,7 +215,7 @@ def open_contract(
         implied_margin=implied_margin,
         curve=top.get("curve", lambda written: _curve(written, source)),
         currency=top.get("currency", kinds.TEXT.parse),
-        notes=(top.get("note", kinds.TEXT.parse),) if "note" in top else (),
+        notes=tuple(notes),
     )
     return ContractFile(top, entries, paying, outline, shape, risks, deaths_until, reader)
 

@@ -20,20 +20,29 @@ def middles(ages: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Law:
-    """Makeham's law, `times` × (a + b exp(c age)). A constant is a law with `a` alone."""
+    """Makeham's law, `times` × (a + b exp(c age)). A constant is a law with `a` alone.
+
+    `by_age`, if given, is a further multiple for each year of age.
+    """
 
     a: float
     b: float = 0.0
     c: float = 0.0
     times: float = 1.0
+    by_age: tuple[float, ...] = ()
 
     def at(self, ages: Floats) -> Floats:
-        return self.times * (self.a + self.b * np.exp(self.c * ages))
+        return self._multiple(ages) * (self.a + self.b * np.exp(self.c * ages))
 
     def derivative(self, parameter: str, ages: Floats) -> Floats:
         growth = np.exp(self.c * ages)
         slopes = {"a": np.ones_like(ages), "b": growth, "c": self.b * ages * growth}
-        return self.times * slopes[parameter]
+        return self._multiple(ages) * slopes[parameter]
+
+    def _multiple(self, ages: Floats) -> Floats | float:
+        if not self.by_age:
+            return self.times
+        return self.times * np.array(self.by_age)[middles(ages).astype(int), None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +65,12 @@ class Rate:
         yearly = scaled_rates(self.yearly, factor, certain)
         laws = tuple(replace(law, times=law.times * factor) for law in self.laws)
         return Rate(f"{factor * 100:g}% of {self.label}", laws, yearly)
+
+    def scaled_by_age(self, factors: Floats, certain: float) -> Rate:
+        """As `scaled`, with `factors[age]` for each year of age up to `MAX_AGE`."""
+        laws = tuple(replace(law, by_age=tuple(factors * (law.by_age or 1))) for law in self.laws)
+        yearly = scaled_rates(self.yearly, factors, certain)
+        return Rate(f"{self.label}, scaled by age", laws, yearly)
 
     def midway_to(self, other: Rate) -> Rate:
         laws = tuple(replace(law, times=law.times / 2) for law in (*self.laws, *other.laws))

@@ -1,7 +1,7 @@
 """Which of Solvency II's stresses each move belongs to, where the contract does not say.
 
-The model is asked first, blind to the states' names and to the order of the moves. A name can then
-confirm its answer or dispute it, and whatever is disputed or unconfirmed is marked as a guess.
+The model is asked first, blind to the states' names and to the order of the moves. Where it can
+only guess, a plain name settles it. Where a name disputes what it shows, the risk is a guess.
 """
 
 from math import inf
@@ -12,7 +12,7 @@ from lifebooks.multistate.shape import Move, Shape
 from lifebooks.multistate.state_names import risk_by_name
 
 RISKS = ("mortality", "disability", "recovery", "other")
-_MODEL, _CONFIRMED = "the model", "the model and the names"
+_MODEL, _NAMES, _CONFIRMED = "the model", "the names", "the model and the names"
 # These only choose between guesses. A level rate of lapse is rarely below the first, and a level
 # rate of death or of lasting illness is rarely above the second.
 _LOW_RATE, _HIGH_RATE = 0.02, 0.05
@@ -32,25 +32,26 @@ def tell_risks(shape: Shape) -> Known:
     stated = {move: Told(terms.risk, STATED) for move, terms in shape.moves.items() if terms.risk}
     blind = _by_model(shape, stated)
     named = {move: risk for move in blind.keys() - stated if (risk := risk_by_name(shape, move))}
-    disputed = {
-        move: Told(blind[move].risk if _outranks(shape, move, blind[move], risk) else risk, GUESSED)
-        for move, risk in named.items()
-        if risk != blind[move].risk
-    }
-    confirmed = {
-        move: Told(risk, _CONFIRMED) for move, risk in named.items() if move not in disputed
-    }
-    told = _by_model(shape, stated | confirmed | disputed) if disputed else blind | confirmed
+    weighed = {move: _weighed(shape, move, blind[move], risk) for move, risk in named.items()}
+    if all(risk == blind[move].risk for move, risk in named.items()):
+        return blind | weighed
     return {
-        move: each if each.risk == blind[move].risk else Told(each.risk, GUESSED)
-        for move, each in told.items()
+        move: each if move in weighed or each.risk == blind[move].risk else Told(each.risk, GUESSED)
+        for move, each in _by_model(shape, stated | weighed).items()
     }
+
+
+def _weighed(shape: Shape, move: Move, told: Told, named: str) -> Told:
+    """The model's answer beside the name's."""
+    if named == told.risk:
+        return Told(named, _CONFIRMED)
+    if told.by == GUESSED:  # the way out of an illness may be named after the illness
+        return Told(named, GUESSED if (told.risk, named) == ("recovery", "disability") else _NAMES)
+    return Told(told.risk if _outranks(shape, move, told, named) else named, GUESSED)
 
 
 def _outranks(shape: Shape, move: Move, told: Told, named: str) -> bool:
     """Whether the model is so plain that a name which says otherwise must be the odd one."""
-    if told.by != _MODEL:
-        return False
     if shape.final == {move[1]}:
         return len(shape.entries(move[1])) > 1 or shape.glimpse(move).from_life_table
     return {told.risk, named} == {"disability", "recovery"}
@@ -65,7 +66,7 @@ def _by_model(shape: Shape, told: Known) -> Known:
 
 def _like_its_twins(shape: Shape, told: Known) -> Known:
     """Death is death from any state. Another final state is likely to keep its meaning too."""
-    found = {}
+    found: Known = {}
     for state in shape.final:
         known = [told[move] for move in shape.entries(state) if move in told]
         if len({each.risk for each in known}) == 1:
@@ -91,7 +92,8 @@ def _two_lives(shape: Shape, told: Known) -> Known:
                 rates = [shape.glimpse(way) for way in ways]
                 if rates[:2] == rates[2:]:
                     sure |= dict.fromkeys(ways, Told("mortality", _MODEL))
-                elif (state, end) not in shape.moves:  # or else nobody could die in this state
+                elif (state, end) not in shape.moves and all(r.could_be_death for r in rates):
+                    # or else nobody could die in this state
                     likely |= dict.fromkeys(ways[:2], Told("mortality", GUESSED))
     return likely | sure
 
@@ -99,7 +101,7 @@ def _two_lives(shape: Shape, told: Known) -> Known:
 def _life_tables(shape: Shape, told: Known) -> Known:
     """A life table leads to death. Of two from one state, one may be a table of illness."""
     ends = [move for move in _open_ends(shape, told) if shape.glimpse(move).from_life_table]
-    found = {}
+    found: Known = {}
     for state in {target for _, target in ends}:
         sources = [source for source, target in ends if target == state]
         is_alone = any(sum(move[0] == source for move in ends) == 1 for source in sources)
@@ -114,7 +116,7 @@ def _deaths(shape: Shape, told: Known) -> Known:
     while True:
         known = found | told
         deathless = [s for s in shape.living if not _deaths_from(shape, s, known)]
-        ends = [move for move in _open_ends(shape, known) if move[0] in deathless]
+        ends = [m for m in _open_ends(shape, known) if m[0] in deathless and _may_die(shape, m)]
         if not ends:
             return found
         # A state with few ways out settles it for those with more.
@@ -130,6 +132,10 @@ def _deaths(shape: Shape, told: Known) -> Known:
 
 def _open_ends(shape: Shape, told: Known) -> list[Move]:
     return [move for move in shape.moves if move[1] in shape.final and move not in told]
+
+
+def _may_die(shape: Shape, move: Move) -> bool:
+    return all(shape.glimpse(way).could_be_death for way in shape.entries(move[1]))
 
 
 def _deaths_from(shape: Shape, state: str, told: Known) -> list[Move]:
@@ -154,7 +160,7 @@ def _pays(shape: Shape, move: Move) -> bool:
 
 def _other_ends(shape: Shape, told: Known) -> Known:
     """A final state beside death may be anything, so each of these is a guess."""
-    found = {}
+    found: Known = {}
     from_start, ends = shape.steps[shape.start], _open_ends(shape, told)
     for move in ends:
         _, risk = min(
@@ -168,13 +174,14 @@ def _other_ends(shape: Shape, told: Known) -> Known:
 
 def _likeliest_end(shape: Shape, move: Move, told: Known) -> str:
     source, rate = move[0], shape.glimpse(move)
-    if any(_is_accident(shape, move, death) for death in _deaths_from(shape, source, told)):
+    deaths, may_die = _deaths_from(shape, source, told), _may_die(shape, move)
+    if may_die and any(_is_accident(shape, move, death) for death in deaths):
         return "mortality"
     if _pays(shape, move):
         is_illness = rate.rises or rate.first < _LOW_RATE
         return "disability" if is_illness and not _waits_for_old_age(shape, move) else "other"
     if rate.rises:
-        return "mortality"
+        return "mortality" if may_die else "disability"
     in_payment = shape.income(source, shape.entry_age) > 0 and not shape.pays_premium(source)
     return "recovery" if in_payment else "other"
 
@@ -190,7 +197,7 @@ def _is_accident(shape: Shape, move: Move, death: Move) -> bool:
 
 
 def _between_living(shape: Shape, told: Known) -> Known:
-    found = {}
+    found: Known = {}
     for move in shape.moves.keys() - told.keys():
         worsens = shape.worsens(move)
         if worsens is not None and _is_health(shape, move, told):
@@ -211,7 +218,10 @@ def _is_health(shape: Shape, move: Move, told: Known) -> bool:
         if shape.worsens(move):  # a fast move may only mark the end of a waiting period
             return shape.glimpse(move).first < 1
         return not shape.has_income(target)  # or else a benefit may just be stepping down
-    if shape.glimpse(move).from_life_table or _is_like_retiring(shape, move):
+    rate = shape.glimpse(move)
+    if rate.from_life_table or _is_like_retiring(shape, move):
+        return False
+    if shape.worsens(move) and rate.first >= _LOW_RATE and not rate.rises:  # or early retirement
         return False
     old, new = (
         sum(sorted(shape.glimpse(way).first for way in _deaths_from(shape, state, told)))

@@ -22,11 +22,15 @@ class Terms:
 
 @dataclass(frozen=True)
 class Glimpse:
-    """A move's rate when it first becomes possible and ten years on, and where it comes from."""
+    """A move's rate when it first becomes possible and ten years on, and where it comes from.
+
+    A table that cannot be read as a life table, such as one headed `incidence`, is no death's.
+    """
 
     first: float
     later: float
     from_life_table: bool
+    could_be_death: bool = True
 
     @property
     def rises(self) -> bool:

@@ -52,6 +52,8 @@ def risk_by_name(shape: Shape, move: Move) -> str | None:
     added = new if is_final else new - old
     if shape.can_return(move):
         added -= {"dead"}
+    if "sick" in added and len(added) > 1 and "dead" not in added:  # as in `illness, recovered`
+        return None
     for meaning, risk in _RISK_OF_ENTERING.items():
         if meaning in added:
             return risk
