@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from lifebooks import InputError
-from lifebooks.inputs.claims import read_claims, read_inflation
+from lifebooks.inputs.claims import inflation_path, read_claims, read_inflation
 from notebook_runs import ROOT
 
 HEADER = "id,sex,age,lump_sum,annual_amount"
@@ -56,6 +56,7 @@ def test_inflation_is_a_rate_or_a_path_by_either_kind_of_year(write):
     assert read_inflation(write("year,inflation\n2,3%\n1,5%")).tolist() == [0.05, 0.03]
     calendar = write("year,inflation\n2025,0.09\n2026,0.05\n2027,0.03")
     assert read_inflation(calendar, 2025).tolist() == [0.05, 0.03]
+    assert [inflation_path(calendar, year)[1] for year in (2024, 2025)] == [None, 0.09]
 
 
 @pytest.mark.parametrize(

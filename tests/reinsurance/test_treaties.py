@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from lifebooks import Curve, InputError, LifeTable, annuity, read_table
+from lifebooks import Curve, LifeTable, annuity, read_table
 from lifebooks.capital.risk_margin import REGIMES
 from lifebooks.inputs.claims import read_claims
-from lifebooks.reinsurance import capital, shared_losses, valuation
+from lifebooks.reinsurance import capital, valuation
 from lifebooks.reinsurance.claims import TIMINGS, Basis, index_from
 from lifebooks.reinsurance.index_clause import CLAUSES, FULL, IndexClause, recovered
 from lifebooks.reinsurance.layers import merged, parse_layers, retained
@@ -117,24 +117,6 @@ def test_values_match_every_outcome_listed(small, timing, kind, delay):
     assert (
         pytest.approx(np.array(listed)) == expected_recoveries(counted, SMALL_TOWER, basis).values.T
     )
-
-
-def test_pooling_the_deaths_of_three_claimants_costs_little(monkeypatch):
-    trio = SAMPLE.take([0, 1, 6])
-    trio = replace(trio, loss=trio.id[[0, 0, 0]], index_at_settlement=np.ones(3))
-    basis, tower = basis_for(trio), parse_layers("5m xs 5m, 5m xs 10m, unlimited xs 15m")
-    pooled = expected_recoveries(promised(trio, basis), tower, basis).values
-    monkeypatch.setattr(shared_losses, "STATES", 10**6)
-    exact = expected_recoveries(promised(trio, basis), tower, basis).values
-    assert (pooled != exact).any()
-    assert pooled == pytest.approx(exact, rel=1e-3)
-
-
-def test_too_many_claimants_in_a_loss_are_refused():
-    crowd = SAMPLE.take(np.arange(15))
-    crowd = replace(crowd, loss=np.full(15, "coach", dtype=object))
-    with pytest.raises(InputError, match="loss coach has 15 claimants"):
-        expected_recoveries(promised(crowd, basis := basis_for(crowd)), TOWER, basis)
 
 
 @pytest.mark.parametrize("seed", range(8))

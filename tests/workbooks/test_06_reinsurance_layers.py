@@ -19,7 +19,12 @@ CHANGES = {
     "table_female": "soa:2344",
     "french_basis": True,
     "valuation_year": 2040,
+    "valuation_date": "2039-12-31",
     "table_scale": 0.8,
+    "improvement": 0.03,
+    "improvement_female": 0.03,
+    "table_year": 2010,
+    "table_closure": "kannisto",
     "curve": 0.01,
     "curve_shift": -0.01,
     "inflation": 0.05,
@@ -78,6 +83,7 @@ def small(tmp_path_factory):
     return parameters, numbers_in(results_of("06", **parameters))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHANGES)
 def test_each_parameter_moves_a_result(small, name):
     parameters, before = small
@@ -129,6 +135,7 @@ def test_a_users_dynamic_table_is_used_as_given(write, tmp_path):
         tmp_path,
         claims=write(f"{HEADER}\n=1+1,M,70,500,100\nB,M,85,0,40"),
         table_male=write(table.to_frame().to_csv(index=False), "table.csv"),
+        valuation_year=2010,
         layers="unlimited xs 0",
         curve=-0.005,
         inflation=0.02,

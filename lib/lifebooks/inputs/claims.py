@@ -6,7 +6,7 @@ from lifebooks import kinds
 from lifebooks.core import Floats
 from lifebooks.errors import InputError
 from lifebooks.inputs.columns import Column, Holds
-from lifebooks.inputs.records import Records, read_records
+from lifebooks.inputs.records import Records, ValuedOn, read_records
 from lifebooks.reinsurance.claims import Claims
 from lifebooks.source import Reference
 
@@ -48,7 +48,7 @@ COLUMNS = (
 
 
 def read_claims(
-    reference: Reference, valuation_year: int | None = None, past_inflation: float = 0.0
+    reference: Reference, valuation_year: ValuedOn = None, past_inflation: float = 0.0
 ) -> Claims:
     """One row for each claimant.
 
@@ -141,9 +141,16 @@ def read_inflation(reference: Reference | float, valuation_year: int | None = No
     The file's years count from 1, or are calendar years, of which the first that counts is the
     one after `valuation_year`.
     """
+    return inflation_path(reference, valuation_year)[0]
+
+
+def inflation_path(
+    reference: Reference | float, valuation_year: int | None
+) -> tuple[Floats, float | None]:
+    """Those rates, and the file's own for `valuation_year` if starting there would differ."""
     source = kinds.RATE_OR_FILE.parse(reference)
     if isinstance(source, float):
-        return np.array([source])
+        return np.array([source]), None
     columns = [
         Column("year", "whole", synonyms=("term", "t"), low=1),
         Column("inflation", "rate", synonyms=("rate", "inflation rate")),
@@ -154,13 +161,19 @@ def read_inflation(reference: Reference | float, valuation_year: int | None = No
     first = 1
     if rates.index[0] > 1000:
         if valuation_year is None:
-            raise InputError(f"{records.place} has calendar years, so set valuation_year.")
+            raise InputError(
+                f"{records.place} has calendar years, so set valuation_year or valuation_date."
+            )
         first = valuation_year + 1
     if rates.index[0] < first:
-        records.reading.notes.append(f"Years before {first} are before settlement: not used.")
+        records.reading.notes.append(
+            f"The first rise is that of {first}. Earlier years are not used."
+        )
+    unused = rates.get(first - 1)
     rates = rates.loc[first:]
     missing = np.setdiff1d(np.arange(first, first + max(len(rates), 1)), rates.index)
     if len(missing):
         raise InputError(f"{records.place} has no inflation for year {missing[0]}.")
     records.reading.notes.append(f"After year {rates.index[-1]} the last rate holds.")
-    return rates.to_numpy(dtype=np.float64)
+    differs = unused is not None and (rates != unused).any()
+    return rates.to_numpy(dtype=np.float64), float(unused) if differs else None

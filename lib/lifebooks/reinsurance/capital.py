@@ -11,7 +11,7 @@ from lifebooks.core import Curve, Floats, scaled_rates
 from lifebooks.reinsurance.claims import Basis
 from lifebooks.reinsurance.layers import Layer
 from lifebooks.reinsurance.payments import Payments
-from lifebooks.reinsurance.valuation import annuity_flows, expected_recoveries
+from lifebooks.reinsurance.valuation import annuity_flows, later_flows
 
 Shock = Callable[[Basis, int], Basis]
 
@@ -50,11 +50,18 @@ def future_impacts(
 
     `flows_on` gives expected flows by year on a basis. None falls due after the first `years`.
     """
-    before = basis.curve.values_ahead(flows_on(basis))
+    return _impacts(lambda basis, _: flows_on(basis), years, basis, shock)
+
+
+def _impacts(
+    flows_from: Callable[[Basis, int], Floats], years: int, basis: Basis, shock: Shock
+) -> Floats:
+    before = basis.curve.values_ahead(flows_from(basis, 0))
     impacts = np.zeros_like(before)
     for start in range(years):
         after = shock(basis, start)
-        impacts[..., start] = (after.curve.values_ahead(flows_on(after)) - before)[..., start]
+        ahead = after.curve.values_ahead(flows_from(after, start))
+        impacts[..., start] = (ahead - before)[..., start]
     return impacts
 
 
@@ -98,11 +105,11 @@ def layer_positions(
 ) -> list[Position]:
     """The reinsurer's side of each layer."""
 
-    def flows_on(basis: Basis) -> Floats:
-        return expected_recoveries(treaty, layers, basis).flows
+    def flows_from(basis: Basis, start: int) -> Floats:
+        return later_flows(treaty, layers, basis, start)
 
-    impacts = (future_impacts(flows_on, treaty.years, basis, s) for s in (longevity, economic))
-    return [Position(*each) for each in zip(flows_on(basis), *impacts, strict=True)]
+    impacts = (_impacts(flows_from, treaty.years, basis, s) for s in (longevity, economic))
+    return [Position(*each) for each in zip(flows_from(basis, 0), *impacts, strict=True)]
 
 
 def mean_mortality(payments: Payments, basis: Basis) -> Floats:

@@ -60,6 +60,12 @@ class Claims:
         """The first claimant of each loss."""
         return np.unique(self.loss_number, return_index=True)[1]
 
+    @cached_property
+    def rank(self) -> Ints:
+        """Each claimant's place by id, with 9 before 10, whatever the order of the rows."""
+        ids = self.id.astype(str)
+        return np.lexsort((ids, np.char.str_len(ids))).argsort()
+
     def by_loss(self, values: Floats) -> Floats:
         """Values by claimant, on the first axis, added up within each loss."""
         totals, others = values[self.leads], self._followers

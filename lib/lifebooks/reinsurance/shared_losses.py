@@ -1,9 +1,8 @@
 """Losses with several claimants, whose recoveries depend on who has died, and when.
 
 At each time a claimant is in one of several states: alive on one course of the claim, or dead
-after some number of payments. The loss's states are all their combinations. Where those are too
-many, neighbouring years of death are pooled at their mean total. The living are never pooled, so
-the expected payments stay exact and only their split between layers is approximate.
+after some number of payments. Where their combinations are few they are all listed, which is
+exact. Otherwise the claimants are convolved on a grid, whose error has a known bound.
 """
 
 import math
@@ -14,11 +13,12 @@ import numpy as np
 
 from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError
+from lifebooks.reinsurance.convolution import Claimant, Grid
 from lifebooks.reinsurance.index_clause import recovered
 from lifebooks.reinsurance.layers import Layer
 
-STATES = 1_500  # enough for any two claimants to be exact
-MAX_STATES = 20_000
+STATES = 1_500  # enough for any two claimants to be listed
+MAX_CLAIMANTS = 500
 
 
 def shared_flows(
@@ -28,54 +28,76 @@ def shared_flows(
     paying: Floats,
     totals: Floats,
     layers: Sequence[Layer],
+    start: int = 0,
 ) -> Iterator[Floats]:
-    """Each layer's expected recoveries by year on one loss, those on its lump sums aside.
+    """Each layer's expected recoveries on one loss by year from `start`, lump sums aside.
 
     The arrays have a row for each course of each claim. `totals` stacks the running totals, paid
     and deflated.
     """
-    members = [owner == each for each in np.unique(owner)]
-    courses = tuple(int(member.sum()) for member in members)
-    if _count(courses, 1) > MAX_STATES:
+    claimants = _claimants(name, owner, chance, paying, totals)
+    if _can_be_listed(claimants):
+        return iter(_listed_flows(claimants, layers)[:, start:])
+    if start > 0:
+        return iter(np.diff(Grid(claimants).recovered(layers, start - 1)))
+    lump_sums = np.sum([[each.paid[0, :1], each.deflated[0, :1]] for each in claimants], axis=0)
+    on_lump_sums = np.array([*recovered(lump_sums[0], lump_sums[1], layers)])
+    return iter(np.diff(Grid(claimants).recovered(layers), prepend=on_lump_sums))
+
+
+def shared_errors(
+    name: str, owner: Ints, chance: Floats, paying: Floats, totals: Floats, layers: Sequence[Layer]
+) -> Floats:
+    """By layer and year, a bound on the error in the running total of those flows."""
+    claimants = _claimants(name, owner, chance, paying, totals)
+    if _can_be_listed(claimants):
+        return np.zeros((len(layers), paying.shape[1]))
+    return Grid(claimants).errors(layers)
+
+
+def _claimants(
+    name: str, owner: Ints, chance: Floats, paying: Floats, totals: Floats
+) -> list[Claimant]:
+    members = np.unique(owner)
+    if len(members) > MAX_CLAIMANTS:
         raise InputError(
-            f"The loss {name} has {len(members)} claimants, too many to follow together. The "
-            "limit is 14, or 7 if all have variation orders."
+            f"The loss {name} has {len(members):,} claimants, and the limit is {MAX_CLAIMANTS}. "
+            "Give the same loss_id only to those hurt in one accident."
         )
-    pools = _pools(courses, paying.shape[1])
-    states = [_states(chance[m], paying[m], totals[:, m], pools) for m in members]
+    columns = (chance, paying * chance[:, None], *totals)
+    return [Claimant(*(each[owner == member] for each in columns)) for member in members]
+
+
+def _can_be_listed(claimants: Sequence[Claimant]) -> bool:
+    count, years = len(claimants), claimants[0].paying.shape[1]
+    with_someone_alive = (years + 1) ** count - years**count
+    return math.prod(len(each.chance) for each in claimants) * with_someone_alive <= STATES
+
+
+def _listed_flows(claimants: Sequence[Claimant], layers: Sequence[Layer]) -> Floats:
+    states = [_states(each) for each in claimants]
+    courses = tuple(len(each.chance) for each in claimants)
     chosen = _combinations(courses, tuple(len(weight) for weight, _ in states))
     weight = math.prod(each[rows] for (each, _), rows in zip(states, chosen, strict=True))
     joint = reduce(
         np.add, (each[:, :, rows] for (_, each), rows in zip(states, chosen, strict=True))
     )
-    for before, after in recovered(joint[0], joint[1], layers):
-        yield np.einsum("ij,ij->j", after - before, weight)
+    to_date = recovered(joint[0], joint[1], layers)
+    return np.array([np.einsum("ij,ij->j", after - before, weight) for before, after in to_date])
 
 
-def _count(courses: Sequence[int], pools: int) -> int:
-    """How many states have someone alive, if each course has `pools` states of death."""
-    return math.prod(courses) * ((pools + 1) ** len(courses) - pools ** len(courses))
-
-
-def _pools(courses: Sequence[int], years: int) -> int:
-    return next((pools for pools in range(years, 1, -1) if _count(courses, pools) <= STATES), 1)
-
-
-def _states(chance: Floats, paying: Floats, totals: Floats, pools: int) -> tuple[Floats, Floats]:
+def _states(claimant: Claimant) -> tuple[Floats, Floats]:
     """One claimant's states, the living first: the chance of each by time, and its totals.
 
     The totals' axes are paid or deflated, before or after that time's payment, state, and time.
     """
-    years = paying.shape[1]
-    lifetime = min(int(np.count_nonzero(paying[0])) + 1, years)
-    pool = np.minimum(np.arange(years), lifetime - 1) * min(pools, lifetime) // lifetime
-    stopping = -np.diff(paying, prepend=1.0) * chance[:, None]
-    pooled = stopping[:, None] * (pool == np.arange(pool[-1] + 1)[:, None])
-    dead = pooled.cumsum(axis=-1).reshape(-1, years)
-    left = (pooled * totals[:, :, None, :-1]).cumsum(axis=-1).reshape(2, -1, years)
-    left /= np.maximum(dead, 1e-300)
+    years = claimant.paying.shape[1]
+    received = np.arange(min(claimant.payments + 1, years))
+    dead = claimant.stopping[:, received, None] * (received[:, None] <= np.arange(years))
+    totals = np.stack([claimant.paid, claimant.deflated])
+    left = np.repeat(totals[..., received].reshape(2, -1, 1), years, axis=-1)
     ends = [np.concatenate([each, left], axis=1) for each in (totals[..., :-1], totals[..., 1:])]
-    return np.concatenate([paying * chance[:, None], dead]), np.stack(ends, axis=1)
+    return np.concatenate([claimant.paying, dead.reshape(-1, years)]), np.stack(ends, axis=1)
 
 
 @lru_cache(maxsize=256)

@@ -50,7 +50,7 @@ def simulate(
     step = max(1, _BLOCK_CELLS // basis.q.size)
     for block in (slice(start, start + step) for start in range(0, scenarios, step)):
         index = paths[block]
-        death, order = lives.random((len(index), 2, len(claims))).swapaxes(0, 1)
+        death, order = lives.random((len(index), 2, len(claims)))[..., claims.rank].swapaxes(0, 1)
         alive = death[..., None] < basis.paying
         rows = np.where(order < claims.variation_probability, varied_row, np.arange(len(claims)))
         real = np.einsum("ijk,ijk->ik", payments.amounts[rows], alive)

@@ -1,26 +1,33 @@
 """Expected payments and recoveries, summed over lifetimes and never simulated."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from lifebooks.core import Floats, Ints, survival_from
+from lifebooks.reinsurance.accuracy import interval, is_rough
 from lifebooks.reinsurance.claims import Basis
 from lifebooks.reinsurance.index_clause import recovered
 from lifebooks.reinsurance.layers import Layer
 from lifebooks.reinsurance.payments import Payments
-from lifebooks.reinsurance.shared_losses import shared_flows
+from lifebooks.reinsurance.shared_losses import shared_errors, shared_flows
 
+_SharedLoss = tuple[str, Ints, Floats, Floats, Floats]
 _BLOCK_CELLS = 25_000  # arrays of this size stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
 class Recoveries:
-    """By layer: `values` by loss, and expected `flows` by year, which leave out the lump sums."""
+    """By layer: `values` by loss, and expected `flows` by year, which leave out the lump sums.
+
+    `errors` is the most by which each of the values can be out.
+    """
 
     values: Floats
     flows: Floats
+    errors: Floats = field(default_factory=lambda: np.zeros((1, 1)))
 
     @property
     def total(self) -> float:
@@ -44,8 +51,36 @@ def reserves_given_survival(payments: Payments, basis: Basis) -> Floats:
     return expected / np.where(alive > 0, alive, np.nan) / basis.index
 
 
-def expected_recoveries(payments: Payments, layers: Sequence[Layer], basis: Basis) -> Recoveries:
-    """The value at settlement of what each layer pays on the payments that a treaty counts."""
+def expected_recoveries(
+    payments: Payments, layers: Sequence[Layer], basis: Basis, warn: bool = True
+) -> Recoveries:
+    """The value at settlement of what each layer pays on the payments that a treaty counts.
+
+    Each layer is within 1% of its exact value, or a Python warning gives an interval that holds
+    that value. Turn `warn` off to report the result's `errors` yourself.
+    """
+    found = Recoveries(*_recoveries(payments, layers, basis, 0), _errors(payments, layers, basis))
+    values, errors = found.values.sum(axis=1), found.errors.sum(axis=1)
+    for layer in np.flatnonzero(is_rough(values, errors) & warn).tolist():
+        warnings.warn(
+            f"The value of {layers[layer]} is not known to within 1%. It is "
+            f"{interval(values[layer], errors[layer])}.",
+            stacklevel=2,
+        )
+    return found
+
+
+def later_flows(payments: Payments, layers: Sequence[Layer], basis: Basis, start: int) -> Floats:
+    """The flows of `expected_recoveries` from time `start` on, and zero before it."""
+    _, flows = _recoveries(payments, layers, basis, start)
+    flows[:, :start] = 0
+    return flows
+
+
+def _recoveries(
+    payments: Payments, layers: Sequence[Layer], basis: Basis, start: int
+) -> tuple[Floats, Floats]:
+    """Shared losses, which take the time, are left out before `start`."""
     claims, years = payments.claims, payments.years
     loss, sizes = claims.loss_number[payments.owner], np.bincount(claims.loss_number)
     discount = basis.curve.discount(np.arange(years))
@@ -65,15 +100,34 @@ def expected_recoveries(payments: Payments, layers: Sequence[Layer], basis: Basi
             flows[layer, :lived] += expected.sum(axis=0)
             np.add.at(values[layer], loss[rows], expected @ discount[:lived])
 
-    for number in np.flatnonzero(sizes > 1):
+    for number, lived, shared in _shared(payments, basis):
+        if start < lived and len(layers):
+            for layer, expected in enumerate(shared_flows(*shared, layers, start)):
+                flows[layer, start:lived] += expected
+                values[layer, number] += expected @ discount[start:lived]
+    return values, flows
+
+
+def _errors(payments: Payments, layers: Sequence[Layer], basis: Basis) -> Floats:
+    errors = np.zeros((len(layers), len(payments.claims.leads)))
+    for number, lived, shared in _shared(payments, basis):
+        # An error in the total to date is taken back a year later, so only its interest counts.
+        interest = np.diff(basis.curve.discount(np.arange(lived)), append=0.0)
+        errors[:, number] = shared_errors(*shared, layers) @ np.abs(interest)
+    return errors
+
+
+def _shared(payments: Payments, basis: Basis) -> Iterator[tuple[int, int, _SharedLoss]]:
+    """Each shared loss, after its number and the years for which it can run."""
+    claims = payments.claims
+    loss = claims.loss_number[payments.owner]
+    for number in np.flatnonzero(np.bincount(claims.loss_number) > 1):
         rows = np.flatnonzero(loss == number)
-        owner, totals = payments.owner[rows], np.stack(_totals(payments, basis, rows, years))
-        name, paying = claims.loss[owner[0]], basis.paying[owner, :years]
-        shared = shared_flows(name, owner, payments.chance[rows], paying, totals, layers)
-        for layer, expected in enumerate(shared):
-            flows[layer, :years] += expected
-            values[layer, number] += expected @ discount
-    return Recoveries(values, flows)
+        owner = payments.owner[rows]
+        lived = max(int(basis.paying[owner, : payments.years].any(axis=0).sum()), 1)
+        paying, totals = basis.paying[owner, :lived], _totals(payments, basis, rows, lived)
+        shared = (claims.loss[owner[0]], owner, payments.chance[rows], paying, np.stack(totals))
+        yield int(number), lived, shared
 
 
 def _totals(payments: Payments, basis: Basis, rows: Ints, years: int) -> tuple[Floats, Floats]:
