@@ -25,6 +25,16 @@ def test_elliptical_margins_add_up_as_the_matrix_says(freedom):
     assert sum(shares.values()) == pytest.approx(total)
 
 
+def test_a_contributions_interval_usually_holds_the_normal_one():
+    rng, covered = np.random.default_rng(1), 0
+    truth = stats.norm.ppf(0.995) * 9 / 5
+    for _ in range(100):
+        joined = {"a": rng.normal(0, 3, 10_000), "b": rng.normal(0, 4, 10_000)}
+        share = copulas.contribution_estimates(joined, 0.995)["a"]
+        covered += share.low <= truth <= share.high
+    assert 87 <= covered <= 99
+
+
 def test_perfect_correlation_leaves_no_diversification():
     margins = {"a": GRID[::200] ** 3, "b": np.exp(GRID[::200])}
     joined = copulas.join(margins, np.ones((2, 2)), np.random.default_rng(1))

@@ -58,6 +58,18 @@ def test_negative_rates_get_a_shift_and_are_refused_without_one():
         fit_cir(curve, 0.02)
 
 
+def test_the_reserve_at_risk_has_no_cliff_as_rates_fall_through_zero():
+    def at_risk(lowest):
+        curve = Curve(TERMS, lowest + 0.025 * -np.expm1(-(TERMS - 1) / 12))
+        model = fit_cir(curve, 0.05, shift_for(curve), speed=0.15)
+        rates = model.rates_in_a_year(20_000, np.random.default_rng(1))
+        low = np.quantile(rates, 0.005)
+        return curve.value(model.surprise(np.arange(40), low) - 1)
+
+    values = [at_risk(lowest) for lowest in np.arange(-0.003, 0.006, 0.0002)]
+    assert np.abs(np.diff(np.log(values))).max() < 0.06
+
+
 def test_a_history_gives_back_its_volatility():
     rates, step = [0.04], 1 / 52
     for shock in np.random.default_rng(1).standard_normal(10_000):

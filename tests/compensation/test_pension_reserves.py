@@ -119,6 +119,18 @@ def test_trend_risk_is_a_revaluation_at_the_normal_quantile(base):
     assert one_year.trend(lives, basis, 0, 100, 1).scr().value == 0
 
 
+def test_future_revisions_build_on_each_other():
+    basis = reserves.Basis({"male": LifeTable([0.0, 0.0, 1.0], 70)}, Curve.flat(0))
+    lives = portfolio(["victim", "spouse"], [70, 70])
+    value = reserves.future_revisions(lives, basis, lives.type == "victim", 0.1)
+    assert value == pytest.approx(100 + 210 + 331 * 13 / 24)
+
+
+def test_an_orphan_whose_pension_has_ended_has_no_expense_risk():
+    lives = portfolio(["orphan"] * 3, [24, 25, 25], expense_sd=9.0, assistance_mean=[0, 0, 5.0])
+    assert list(reserves.expense_deviations(lives)) == [9, 0, 9]
+
+
 def test_redemption_needs_a_small_pension_and_a_slight_disability():
     cases = [
         ("victim", 2910, 0.29, True),

@@ -55,7 +55,9 @@ def revision_ranges(found: RevisionRange, total: Estimate) -> pd.DataFrame:
     rows = {"Revision, from the sizes": found.sizes}
     if found.frequency is not None:
         rows |= {"Revision, from the frequency": found.frequency, "From both": found.overall}
-    return simulated(rows | {"Total, with that range": total}, "As fitted")
+    rows["Total, with that range"] = total
+    as_fitted = [each.value for each in rows.values()]
+    return simulated(rows, "As fitted").assign(**{"As fitted": as_fitted})
 
 
 def revision_range_in_words(found: RevisionRange, count: int) -> str:
