@@ -45,14 +45,18 @@ def test_from_the_start_page_a_workbook_runs_and_its_figure_follows_a_slider(bro
     page.goto(f"{lab}/?token={TOKEN}")
     page.get_by_role("link", name="07 Worst case").click()
     expect(page.get_by_text("| Idle")).to_be_visible()
+    expect(page.locator(".jp-OutputArea .answer").first).to_contain_text("0.65464")
+    expect(page.locator(".jp-OutputArea img").first).to_be_visible()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu [data-command='runmenu:restart-and-run-all']").click()
     page.get_by_role("button", name="Confirm Kernel Restart").click()
-    expect(page.locator(".jp-OutputArea .answer")).to_contain_text("0.65464")
+    expect(page.get_by_text("Seed and versions")).to_be_visible()
+    expect(page.locator(".jp-OutputArea .answer")).to_contain_text(["0.65464", "0.65464"])
 
-    figure = page.locator("img.widget-image")
+    explorer = page.locator(".widget-vbox", has=page.locator(".noUi-handle")).first
+    figure = explorer.locator("img.widget-image")
     before = figure.screenshot()
     address = figure.get_attribute("src")
-    page.locator(".noUi-handle").first.press("ArrowRight")
+    explorer.locator(".noUi-handle").first.press("ArrowRight")
     expect(figure).not_to_have_attribute("src", address)
     assert figure.screenshot() != before

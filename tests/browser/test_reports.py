@@ -2,6 +2,7 @@ import re
 import sys
 
 import pytest
+from playwright.sync_api import expect
 
 from lifebooks.workbook.notebook import workbook_names
 from notebook_runs import ROOT, command
@@ -49,6 +50,25 @@ def test_a_report_reads_offline(page, reports):
     assert re.findall(LEFT_OVERS, text) == []
     assert not any(str(folder) in page.content() for folder in (ROOT, reports, sys.prefix))
     assert_fits(page)
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_a_report_can_be_explored_by_keyboard_and_leads_to_its_files(page, reports, name):
+    assert page.locator("header img").count() == 1
+    links = page.eval_on_selector_all(".onward a", "all => all.map(a => a.getAttribute('href'))")
+    assert links[:2] == ["../index.html", "tables.xlsx"]
+    assert all(((reports / name).parent / link).is_file() for link in links)
+
+    slider, shown = page.get_by_role("slider"), page.locator(".frames img:visible")
+    slider.press("Home")
+    first = shown.get_attribute("src"), page.locator(".frames output").inner_text()
+    slider.press("ArrowRight")
+    assert shown.get_attribute("src") != first[0]
+    assert page.locator(".frames output").inner_text() != first[1]
+
+    page.set_viewport_size({"width": 1400, "height": 800})
+    page.locator("h2").last.scroll_into_view_if_needed()
+    expect(page.locator("nav a").first).to_be_in_viewport()
 
 
 @pytest.mark.parametrize("name", ["index.html"])

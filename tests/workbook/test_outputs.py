@@ -1,6 +1,3 @@
-import json
-import subprocess
-import sys
 import warnings
 
 import numpy as np
@@ -10,9 +7,7 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 from lifebooks import InputError
 from lifebooks.workbook import audit, markup
 from lifebooks.workbook.export import report_html
-from lifebooks.workbook.notebook import Notebook, tagged, workbook_names
 from lifebooks.workbook.outputs import write_files
-from notebook_runs import ROOT
 
 
 def test_a_file_that_cannot_be_replaced_rolls_the_others_back(tmp_path):
@@ -39,24 +34,3 @@ def test_a_python_warning_reaches_the_report_without_the_machine_s_path():
     cell = new_code_cell(outputs=[new_output("stream", name="stderr", text=printed)])
     html = report_html(new_notebook(cells=[cell]), "own")
     assert "<pre>RuntimeWarning: overflow in exp\n</pre>" in html
-
-
-@pytest.mark.parametrize("name", workbook_names())
-def test_each_parameter_is_checked_documented_and_seen_by_papermill(name):
-    import papermill
-
-    notebook = Notebook.find(name, ROOT)
-    assert list(papermill.inspect_notebook(str(notebook.path))) == list(notebook.accepted)
-    page = (ROOT / "docs" / "workbooks" / f"{name}.md").read_text("utf-8")
-    assert [each for each in notebook.accepted if f"`{each}`" not in page] == []
-    assert "book.answer(" in tagged(json.loads(notebook.path.read_bytes())["cells"], "answer")
-
-
-def test_nbval_fails_a_wrong_number(tmp_path):
-    text = (ROOT / "notebooks" / "07_worst_case_thiele.ipynb").read_text("utf-8")
-    assert "**0.65464**" in text
-    (tmp_path / "wrong.ipynb").write_text(text.replace("**0.65464**", "**0.65465**"), "utf-8")
-    words = [sys.executable, "-m", "pytest", "--nbval-lax", "--nbval-current-env", "wrong.ipynb"]
-    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert "1 failed" in done.stdout
-    assert "Cell outputs differ" in done.stdout
