@@ -7,7 +7,7 @@ import statsmodels.genmod.families as families
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from lifebooks import InputError, read_table
-from notebook_runs import numbers_in, parameters_of, results_of
+from notebook_runs import numbers_in, parameters_of, published_file, results_of
 
 CHANGES = {
     "experience": "sample:portugal_insurer_experience.csv",
@@ -27,8 +27,8 @@ CHANGES = {
 
 
 @cache
-def default_numbers():
-    return numbers_in(results_of("01"))
+def default_results():
+    return results_of("01")
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def synthetic():
 
 @pytest.mark.parametrize("name", CHANGES)
 def test_each_parameter_moves_a_result(name):
-    assert numbers_in(results_of("01", **{name: CHANGES[name]})) != default_numbers()
+    assert numbers_in(results_of("01", **{name: CHANGES[name]})) != numbers_in(default_results())
 
 
 def test_no_parameter_is_left_untried():
@@ -73,6 +73,56 @@ def test_own_file_matches_a_poisson_regression(write, synthetic, tmp_path):
 def test_an_exposure_type_left_out_is_said(write, synthetic):
     results = results_of("01", experience=write(synthetic.to_csv(index=False)))
     assert "taken as central" in results["summary"]["warnings"][0]
+
+
+def test_the_answer_gives_the_interval_on_the_expectation():
+    results = default_results()
+    life = results["expectation"]
+    assert life["low"] < life["years"] < life["high"]
+    assert f"{life['low']:.1f} to {life['high']:.1f}" in results["summary"]["answer"]
+    assert results["summary"]["warnings"] == []
+
+
+@pytest.fixture
+def standard(write):
+    """Central rates that are three times as heavy in 2019 as in 2021, and lighter for women."""
+    rows = pd.MultiIndex.from_product(
+        [range(50, 101), [2019, 2020, 2021], ["M", "F"]], names=["age", "year", "sex"]
+    ).to_frame(index=False)
+    rows["qx"] = -np.expm1(-standard_rate(rows))
+    return write(rows.to_csv(index=False), "standard.csv")
+
+
+def standard_rate(rows):
+    by_sex = np.where(rows["sex"] == "F", 0.6, 1)
+    return 1e-5 * np.exp(0.1 * rows["age"]) * (2022 - rows["year"]) * by_sex
+
+
+def test_each_year_and_sex_meets_its_own_rates_however_the_rows_are_cut(write, synthetic, standard):
+    synthetic["exposure"] = np.random.default_rng(2).uniform(1000, 3000, len(synthetic))
+    halves = synthetic.assign(deaths=synthetic["deaths"] / 2, exposure=synthetic["exposure"] / 2)
+    shuffled = pd.concat([halves, halves]).sample(frac=1, random_state=3)
+    plain, cut = (
+        results_of(
+            "01",
+            experience=write(rows.to_csv(index=False)),
+            standard=standard,
+            exposure_type="central",
+        )
+        for rows in (synthetic, shuffled)
+    )
+    by_hand = synthetic["deaths"].sum() / (synthetic["exposure"] @ standard_rate(synthetic))
+    assert plain["standard"]["actual_over_expected"] == pytest.approx(by_hand)
+    assert plain["summary"]["warnings"] == []
+    assert numbers_in(cut) == pytest.approx(numbers_in(plain), rel=1e-4)
+
+
+def test_an_experience_with_no_years_meets_the_standard_s_latest_and_is_told():
+    table = str(published_file("hmd/USA.mltper_1x1.txt"))
+    unchosen, chosen = (results_of("01", standard=each) for each in (table, f"{table}#year=2022"))
+    assert unchosen["standard"] == pytest.approx(chosen["standard"])
+    [warning] = unchosen["summary"]["warnings"]
+    assert "the rates of 2022 were used" in warning and "by -6.1%" in warning
 
 
 @pytest.mark.parametrize(

@@ -74,6 +74,7 @@ def test_a_population_file_gives_stmomo_s_fit_and_closed_tables(tmp_path):
     assert central.expectation(65) == pytest.approx(results["expectation"]["cohort"])
 
 
+@pytest.mark.slow
 def test_2020_is_flagged_in_england_and_wales():
     files = {
         n.lower(): str(published_file(f"hmd/GBRTENW.{n}_1x1.txt")) for n in ("Deaths", "Exposures")
@@ -82,6 +83,55 @@ def test_2020_is_flagged_in_england_and_wales():
     shocks = results_of("02", **settings, **files, sex="male")["shock_years"]
     assert shocks["flagged"] == [2020]
     assert shocks["expectation"]["without_flagged"] > shocks["expectation"]["as_run"] + 0.5
+
+
+@pytest.mark.slow
+def test_portugal_s_2020_is_flagged_and_every_year_in_full_is_what_such_a_run_gives():
+    files = {
+        n.lower(): str(published_file(f"hmd/PRT.{n}_1x1.txt")) for n in ("Deaths", "Exposures")
+    }
+    settings = {"models": "lc", "bootstrap": 0, "scenarios": 2, "backtest_origins": 0}
+    shocks = results_of("02", **settings, **files, sex="male", exclude_years=2020)["shock_years"]
+    assert shocks["flagged"] == [2020]
+    effects = shocks["expectation"]
+    assert [effects["as_run"], effects["all_years"]] == pytest.approx([19.07, 18.53], abs=0.005)
+
+
+def test_every_year_in_full_is_what_a_run_with_every_year_gives():
+    settings = SMALL | {"years": "1950-2007", "models": "lc", "project": "lc", "arima": "auto"}
+    full, without = (results_of("02", **settings, exclude_years=y) for y in ("auto", "1995-2007"))
+    assert full["projection"]["arima"] != without["projection"]["arima"]
+    all_years = without["shock_years"]["expectation"]["all_years"]
+    assert all_years == pytest.approx(full["expectation"]["cohort"])
+
+
+def test_models_with_no_level_by_age_are_compared_on_the_older_ages_alone():
+    settings = SMALL | {"models": "lc,m7", "project": "lc", "horizon": 45}
+    from_birth, older = (
+        results_of("02", **settings | {"ages": each}) for each in ("auto", "55-89")
+    )
+    assert [from_birth["models"][name]["ages"] for name in ("lc", "m7")] == [[0, 100], [55, 89]]
+    assert numbers_in(from_birth["models"]["m7"]) == pytest.approx(
+        numbers_in(older["models"]["m7"])
+    )
+    beside = from_birth["older_ages"]["models"]["lc"]
+    assert beside["bic"] == pytest.approx(older["models"]["lc"]["bic"])
+    assert "M7" not in from_birth["summary"]["answer"]
+
+
+def test_a_model_fitted_as_asked_on_ages_that_do_not_suit_it_gives_no_expectation():
+    models = results_of("02", **SMALL | {"ages": "0-89", "models": "lc,m7", "project": "lc"})[
+        "models"
+    ]
+    assert models["m7"]["ages"] == [0, 89]
+    assert ["cohort_expectation" in models[name] for name in ("lc", "m7")] == [True, False]
+
+
+@pytest.mark.slow
+def test_every_model_of_the_default_report_gives_a_believable_expectation():
+    results = results_of("02", bootstrap=0, scenarios=2, backtest_origins=0)
+    models = [*results["models"].values(), *results["older_ages"]["models"].values()]
+    assert [each["cohort_expectation"] for each in models] == pytest.approx([18.5] * 13, abs=1.5)
 
 
 def test_the_smallest_thin_population_runs(write):

@@ -2,11 +2,14 @@ import runpy
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from lifebooks import read_table
-from notebook_runs import ROOT, numbers_in, parameters_of, results_of
+from lifebooks import InputError, read_basis, read_table
+from notebook_runs import ROOT, numbers_in, parameters_of, published_file, results_of
 
+PROJECTION = "sample:portugal_projected_table.csv"
+HEAVY, LIGHT = 2e-5, 1e-5
 CHANGES = {
     "experience": "sample:portugal_market_experience.csv",
     "exposure_type": "central",
@@ -48,6 +51,10 @@ def test_the_default_is_the_insurer_by_likelihood():
     )
 
 
+def test_the_default_has_no_warnings():
+    assert default_results()["summary"]["warnings"] == []
+
+
 def test_least_squares_gives_the_paper_s_size_of_reserve_impact():
     impacts = results_of("03", method="ols")["reserve_impact"]
     assert impacts["population"]["victim"] == pytest.approx(0.098, abs=0.025)
@@ -71,6 +78,99 @@ def test_own_experience_and_reference_take_nothing_from_the_sample(write, tmp_pa
     assert table.at([50, 100]) == pytest.approx(
         [reference.at(50), 1 - (1 - reference.at(100)) ** 0.8]
     )
+
+
+def gompertz(write, level, first=0, last=120):
+    ages = np.arange(first, last + 1)
+    rows = pd.DataFrame({"age": ages, "qx": -np.expm1(-level * np.exp(0.1 * ages))})
+    return write(rows.to_csv(index=False), f"{level}_{first}_{last}.csv")
+
+
+def warning_with(words, results):
+    [warning] = [each for each in results["summary"]["warnings"] if words in each]
+    return warning
+
+
+@pytest.fixture
+def portfolio(write):
+    """Equal exposures at ages 30 to 95, with exactly the deaths that the reference expects."""
+    ages = np.arange(30, 96)
+    deaths = 1000 * HEAVY * np.exp(0.1 * ages)
+    rows = pd.DataFrame({"age": ages, "deaths": deaths, "exposure": 1000})
+    path = write(rows.to_csv(index=False), "portfolio.csv")
+    return {"experience": path, "exposure_type": "central", "reference": gompertz(write, HEAVY)}
+
+
+@pytest.mark.parametrize("name", ["projection", "static_table"])
+def test_lives_below_a_table_s_first_age_are_valued(name, portfolio, write):
+    """The part is extended on the reference, which gives back the whole table."""
+    heavy, light = gompertz(write, HEAVY), gompertz(write, LIGHT)
+    tables = {"projection": light, "static_table": light}
+    tables[name] = gompertz(write, HEAVY, first=55)
+    results = results_of("03", **portfolio, **tables, curve=0.03, model="cox")
+    basis, ages = read_basis(heavy, light, curve=0.03), np.arange(30, 96)
+    men, women = (basis.annuity(sex, ages, per_year=12).sum() for sex in ("male", "female"))
+    ratio = men / women if name == "projection" else women / men
+    assert results["reserve_impact"]["cox"]["victim"] == pytest.approx(ratio - 1, rel=1e-6)
+    assert "would take the change" in warning_with("37.9% of the exposure is younger", results)
+
+
+def test_lives_that_no_table_reaches_are_refused(portfolio, write):
+    part = gompertz(write, HEAVY, first=55)
+    with pytest.raises(InputError, match=r"37\.9% of the exposure is younger"):
+        results_of("03", **portfolio | {"reference": part}, static_table=part)
+
+
+def test_a_table_that_stops_early_is_warned_of_and_can_be_closed(portfolio, write):
+    settings = portfolio | {"static_table": gompertz(write, HEAVY, last=90), "curve": 0.03}
+    short, closed = (results_of("03", **settings, table_closure=c) for c in ("none", "kannisto"))
+    before, after = (each["reserve_impact"]["cox"]["victim"] for each in (short, closed))
+    assert abs(after) < 0.005 < before
+    assert warning_with("7.6% of the exposure is older", short)
+    assert f"from {before:+.1%} to {after:+.1%}" in warning_with("still alive", short)
+    assert not any("stops at" in each for each in closed["summary"]["warnings"])
+
+
+def test_what_nobody_chose_is_warned_of_with_its_effect(portfolio):
+    settings = portfolio | {"projection": PROJECTION}
+    unchosen = results_of("03", **settings)
+    chosen = results_of(
+        "03", **settings, static_table="soa:32006", curve=0.045, valuation_date="2025-12-31"
+    )
+    later = chosen["reserve_impact"]["cox"]["victim"]
+    assert warning_with("No valuation_date", unchosen).endswith(f"to {later:+.1%}.")
+    assert warning_with("No curve", unchosen) and warning_with("No static_table", unchosen)
+    assert chosen["summary"]["warnings"] == []
+
+
+def test_one_basis_stated_two_ways_has_one_impact():
+    by_date = results_of("03", valuation_date="2025-12-31", curve="4%", curve_shift="-1%")
+    by_year = results_of("03", valuation_year=2026, curve=0.03)
+    assert numbers_in(by_date) == pytest.approx(numbers_in(by_year))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"valuation_date": "2025-12-31", "valuation_year": 2025}, "disagrees"),
+        ({"valuation_date": "2005-12-31"}, "2012-12-31 or later"),
+    ],
+)
+def test_dates_that_cannot_be_met_are_refused(parameters, cause):
+    with pytest.raises(InputError, match=cause):
+        results_of("03", **parameters)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("ages", "impact"), [("0-89", 0.047), ("55-89", 0.048)])
+def test_a_projection_of_the_older_ages_alone_gives_nearly_the_same_impact(ages, impact, tmp_path):
+    files = {
+        n.lower(): str(published_file(f"hmd/PRT.{n}_1x1.txt")) for n in ("Deaths", "Exposures")
+    }
+    quick = {"models": "lc", "bootstrap": 0, "scenarios": 2, "backtest_origins": 0}
+    results_of("02", tmp_path, **files, **quick, ages=ages, years="1970-2012")
+    results = results_of("03", projection=str(tmp_path / "projected_table.csv"))
+    assert results["reserve_impact"][results["model"]]["victim"] == pytest.approx(impact, abs=5e-4)
 
 
 def test_the_sample_projection_is_what_its_generator_makes():

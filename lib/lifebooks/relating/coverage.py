@@ -1,27 +1,37 @@
 """Making a table reach every age at which a portfolio has lives."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from lifebooks.basis.closure import LAST_AGE
 from lifebooks.core import LifeTable
 from lifebooks.errors import InputError
 
 JOINING_AGES = 5
+SLIGHT_SHARE = 0.001
 
 
-def covering(
-    table: LifeTable, exposure: pd.Series, shapes: Sequence[LifeTable]
-) -> tuple[LifeTable, list[str]]:
-    """The table on every age that has exposure, and a warning for each end that was extended.
+@dataclass(frozen=True, eq=False)
+class Covered:
+    """`younger` and `older` say what was done at each end of the table, if anything was."""
+
+    table: LifeTable
+    younger: str = ""
+    older: str = ""
+    older_share: float = 0.0
+
+
+def covering(table: LifeTable, exposure: pd.Series, shapes: Sequence[LifeTable]) -> Covered:
+    """The table on every age that has exposure.
 
     Below its first age it follows the first of the `shapes` that reaches far enough, scaled to
     meet it in each year. Above its last age death is certain within the year, as it is there.
     """
     youngest, oldest = int(exposure.index.min()), int(exposure.index.max())
-    warnings = []
+    younger = older = ""
     if youngest < table.first_age:
         share = exposure[exposure.index < table.first_age].sum() / exposure.sum()
         cause = (
@@ -33,21 +43,22 @@ def covering(
         ]
         if not reaching:
             raise InputError(f"{cause} Give a table that has those ages, or remove those rows.")
-        warnings.append(
+        younger = (
             f"{cause} There it follows {reaching[0].source}, scaled to meet it over its first "
             f"{JOINING_AGES} ages. Give a table that has those ages."
         )
         table = _extended_down(table, youngest, reaching[0])
+    older_share = exposure[exposure.index > table.last_age].sum() / exposure.sum()
     if oldest > table.last_age:
-        share = exposure[exposure.index > table.last_age].sum() / exposure.sum()
-        warnings.append(
-            f"The table {table.source} stops at age {table.last_age}, and {_percent(share)} of the "
-            "exposure is older. Those lives are taken to die within the year. Set table_closure "
-            "to carry the table on."
+        older = (
+            f"The table {table.source} stops at age {table.last_age}, and {_percent(older_share)} "
+            "of the exposure is older. Those lives are taken to die within the year."
         )
+        if table.last_age < LAST_AGE:
+            older += " Set table_closure to carry the table on."
         ones = np.ones((oldest - table.last_age, *table.q.shape[1:]))
         table = replace(table, q=np.concatenate([table.q, ones]))
-    return table, warnings
+    return Covered(table, younger, older, older_share)
 
 
 def _extended_down(table: LifeTable, youngest: int, shape: LifeTable) -> LifeTable:
@@ -59,4 +70,4 @@ def _extended_down(table: LifeTable, youngest: int, shape: LifeTable) -> LifeTab
 
 
 def _percent(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    return f"{share:.1%}" if share >= SLIGHT_SHARE else "under 0.1%"

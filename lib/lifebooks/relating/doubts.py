@@ -10,8 +10,11 @@ from lifebooks.basis.closure import LAST_AGE, carried_on, stopping_age
 from lifebooks.basis.doubts import MATERIAL_IN_A_VALUE, RECENT_YEAR
 from lifebooks.basis.valuation import Valuation
 from lifebooks.core import LifeTable
+from lifebooks.relating.coverage import SLIGHT_SHARE
 from lifebooks.relating.reserves import Reserving
 from lifebooks.relating.standard import other_sex
+
+_WELL_OBSERVED_TO = 80
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,27 @@ class Doubts:
     def found(self) -> list[str]:
         sexes = self.basis.experience.sexes
         return [
-            *self.basis.extensions,
+            *self.extensions(),
             *self.defaults(),
             *self.unchosen_year(),
             *other_sex(self.basis.projection, sexes, "projection"),
             *other_sex(self.basis.static_table, sexes, "static_table"),
             *self.early_stop(),
+            *self.long_extrapolation(),
             *self.last_year(),
         ]
+
+    def extensions(self) -> Iterator[str]:
+        basis = self.basis
+        future, static = basis.covered
+        cause = "Rates half as heavy again at those ages"
+        if future.younger:
+            heavier = _heavier_below(future.table, basis.projection.first_age)
+            yield future.younger + self._effect(cause, replace(basis, projection=heavier))
+        if static.younger:
+            heavier = _heavier_below(static.table, basis.static_table.first_age)
+            yield static.younger + self._effect(cause, replace(basis, static_table=heavier))
+        yield from (each.older for each in basis.covered if each.older_share >= SLIGHT_SHARE)
 
     def defaults(self) -> Iterator[str]:
         basis = self.basis
@@ -43,11 +59,11 @@ class Doubts:
                 + self._effect("Rates 10% lighter", lighter)
             )
         if "curve" in basis.defaults:
+            cause = f"No curve was given, so it is {basis.curve.source}, the paper's."
+            if basis.curve.source.startswith("sample:synthetic"):
+                cause = f"The curve {basis.curve.source} is synthetic. Give your own as curve."
             lower = replace(basis, curve=basis.curve.shifted(-0.01))
-            yield (
-                f"No curve was given, so it is {basis.curve.source}, the paper's."
-                + self._effect("Interest a point lower", lower)
-            )
+            yield cause + self._effect("Interest a point lower", lower)
 
     def unchosen_year(self) -> Iterator[str]:
         year = self.basis.year
@@ -76,6 +92,17 @@ class Doubts:
                     f"The table {table.source} stops at age {stopping_age(table)}, while people "
                     f"are still alive. Set table_closure to kannisto to carry the rates on to "
                     f"{LAST_AGE}.{self._effect('Doing so', replace(basis, closure='kannisto'))}"
+                )
+
+    def long_extrapolation(self) -> Iterator[str]:
+        if self.basis.closure == "none":
+            return
+        for table in (self.basis.projection, self.basis.static_table):
+            stop = stopping_age(table)
+            if stop < _WELL_OBSERVED_TO:
+                yield (
+                    f"The table {table.source} stops at age {stop}, so later rates are "
+                    "extrapolated."
                 )
 
     def last_year(self) -> Iterator[str]:
@@ -109,3 +136,7 @@ class Doubts:
             f" {cause} would take the change in {kind}s' reserve from {before:+.1%} to "
             f"{self._impact(other)[1]:+.1%}."
         )
+
+
+def _heavier_below(table: LifeTable, age: int) -> LifeTable:
+    return table.scaled(lambda each: 1.5 if each < age else 1.0)

@@ -14,7 +14,7 @@ from lifebooks.core import Curve, LifeTable
 from lifebooks.errors import InputError
 from lifebooks.kinds import MAX_AGE
 from lifebooks.mortality.experience import Experience
-from lifebooks.relating.coverage import covering
+from lifebooks.relating.coverage import SLIGHT_SHARE, Covered, covering
 from lifebooks.relating.standard import Standard
 
 AGES_OF = {
@@ -61,23 +61,24 @@ class Reserving:
         return exposure[exposure > 0]
 
     @cached_property
-    def _covered(self) -> list[tuple[LifeTable, list[str]]]:
+    def covered(self) -> list[Covered]:
+        """The projection and the static table, each made to reach every life."""
         given = (self.projection, self.static_table)
         shapes = [self.reference.table, *(each.period(self.year) for each in given)]
         return [covering(carried_on(each, self.closure), self.exposure, shapes) for each in given]
 
     @property
     def future(self) -> LifeTable:
-        return self._covered[0][0]
+        return self.covered[0].table
 
     @property
     def static(self) -> LifeTable:
-        return self._covered[1][0]
+        return self.covered[1].table
 
     @property
-    def extensions(self) -> list[str]:
-        """What was done to make the tables reach every life."""
-        return [text for _, texts in self._covered for text in texts]
+    def notes(self) -> list[str]:
+        """Extensions that reach too few lives to be worth a warning."""
+        return [each.older for each in self.covered if 0 < each.older_share < SLIGHT_SHARE]
 
     def factors(self, table: LifeTable) -> pd.DataFrame:
         """The value of 1 a year for each type of beneficiary, at the ages that it can have."""
@@ -103,10 +104,12 @@ class Reserving:
     def to_frame(self) -> pd.DataFrame:
         """The basis in words."""
         rows = {"Valuation date": str(self.valuation)}
-        for name, table in (("Projection", self.future), ("Static table", self.static)):
+        for name, table in (("Projection", self.projection), ("Static table", self.static_table)):
             rows[name] = f"{table.source}, ages {table.first_age}-{table.last_age}"
             if table.dynamic:
                 rows[name] += f", years {table.years[0]}-{table.years[-1]}"
+        if any(each.younger for each in self.covered):
+            rows["Youngest ages"] = f"Extended down to age {self.exposure.index.min()}"
         rows["Oldest ages"] = "As in the tables"
         if self.closure != "none":
             rows["Oldest ages"] = f"Carried on to {LAST_AGE} by the {self.closure} rule"

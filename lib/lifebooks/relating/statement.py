@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from lifebooks.basis.valuation import Valuation
-from lifebooks.core import LifeTable
+from lifebooks.core import Curve, LifeTable
 from lifebooks.inputs import read_curve
 from lifebooks.mortality.experience import Experience
 from lifebooks.relating.reserves import Reserving
@@ -42,7 +42,7 @@ def read_reserving(p: Any, experience: Experience) -> Reserving:
     guess = max((year for year in (start, static.first_year) if year), default=None)
     valuation = Valuation.of(p.valuation_date, p.valuation_year).or_guess(guess)
     curve = read_curve(INTEREST if p.curve is None else p.curve).shifted(p.curve_shift)
-    defaults = _defaults(p, valuation)
+    defaults = _defaults(p, valuation, curve)
     return Reserving(
         experience,
         population,
@@ -56,13 +56,13 @@ def read_reserving(p: Any, experience: Experience) -> Reserving:
     )
 
 
-def _defaults(p: Any, valuation: Valuation) -> frozenset[str]:
+def _defaults(p: Any, valuation: Valuation, curve: Curve) -> frozenset[str]:
     """What nobody chose. The paper's choices are the right ones for the paper's data."""
     own_lives = not p.experience.is_sample
     own_tables = any(each and not each.is_sample for each in (p.reference, p.projection))
     unchosen = {
         "static_table": p.static_table is None and own_lives,
-        "curve": p.curve is None and own_lives,
+        "curve": own_lives and (p.curve is None or curve.source.startswith("sample:synthetic")),
         "valuation_date": not valuation.is_chosen and (own_lives or own_tables),
     }
     return frozenset(name for name, holds in unchosen.items() if holds)
