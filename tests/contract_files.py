@@ -1,11 +1,14 @@
 """Contracts for tests: a few usual ones, and seeded random ones."""
 
 import re
+from functools import cache
+from unittest import mock
 
 import numpy as np
 import yaml
 
 from lifebooks.inputs.contracts import read_contract
+from notebook_runs import results_of
 
 PENSION = """\
 time: discrete              # case 1.1
@@ -69,6 +72,15 @@ def deaths_to(last_age):
 
 def renamed(text, names):
     return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text)
+
+
+_cheapest_case = cache(lambda: read_contract("1.1"))
+
+
+def results_of_07(**parameters):
+    """A quicker run. The closing table of published cases, which is in no result, repeats 1.1."""
+    with mock.patch("lifebooks.inputs.contracts.read_contract", return_value=_cheapest_case()):
+        return results_of("07", **parameters)
 
 
 def contract_from(write, terms, **options):

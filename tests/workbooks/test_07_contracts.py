@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import yaml
 
-from contract_files import CLAIM, INCOME, deaths_to, one_life, random_terms, renamed
+from contract_files import CLAIM, INCOME, deaths_to, one_life, random_terms, renamed, results_of_07
 from lifebooks import InputError, read_basis, read_table
-from notebook_runs import numbers_in, results_of
+from notebook_runs import numbers_in
 
 TERM = {"band": [0.8, 1.15], "benefit": 100_000}
 LEVEL = {"premium": {"state": "alive"}}
@@ -16,7 +16,7 @@ LEVEL = {"premium": {"state": "alive"}}
 def run(write):
     def run(terms, **parameters):
         text = terms if isinstance(terms, str) else yaml.safe_dump(terms, sort_keys=False)
-        return results_of("07", contract=write(text, "mine.yaml"), **{"curve": 0.03} | parameters)
+        return results_of_07(contract=write(text, "mine.yaml"), **{"curve": 0.03} | parameters)
 
     return run
 

@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from contract_files import INCOME, PENSION, SICKNESS
+from contract_files import INCOME, PENSION, SICKNESS, results_of_07
 from lifebooks import InputError, read_table
 from notebook_runs import numbers_in, parameters_of, results_of
 
@@ -23,7 +23,7 @@ IN_TEST_07_CONTRACTS = {"valuation_date", "table_closure"}
 
 @cache
 def case(name):
-    return results_of("07", contract=name)
+    return results_of_07(contract=name)
 
 
 def three_reserves(results):
@@ -34,7 +34,7 @@ def three_reserves(results):
 def in_discrete_time(tmp_path_factory):
     contract = tmp_path_factory.mktemp("contract") / "income.yaml"
     contract.write_text(INCOME.replace("time: continuous", "time: discrete"), encoding="utf-8")
-    return str(contract), numbers_in(results_of("07", contract=str(contract)))
+    return str(contract), numbers_in(results_of_07(contract=str(contract)))
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def tables(write):
 def test_each_parameter_moves_its_result_the_right_way(in_discrete_time, name):
     contract, before = in_discrete_time
     value, key, sign = CHANGES[name]
-    after = numbers_in(results_of("07", contract=contract, **{name: value}))
+    after = numbers_in(results_of_07(contract=contract, **{name: value}))
     assert sign * (after[key] - before[key]) > 1e-4 * abs(before[key]) > 0
 
 
@@ -103,7 +103,7 @@ def test_case_2_gives_the_published_figures(name, converged, switch, capital):
 
 
 def test_the_discrete_example_is_case_1_1_and_says_when_its_curve_is_assumed(write):
-    results = results_of("07", contract=write(PENSION, "mine.yaml"), currency="francs")
+    results = results_of_07(contract=write(PENSION, "mine.yaml"), currency="francs")
     assert results["reserve"] == case(1.1)["reserve"]
     assert "No curve was given, so it is flat 2.25%" in results["summary"]["warnings"][0]
     assert "francs" in results["summary"]["answer"]
@@ -111,28 +111,28 @@ def test_the_discrete_example_is_case_1_1_and_says_when_its_curve_is_assumed(wri
 
 @pytest.mark.parametrize("curve", [0, -0.005, "sample:gbp_qis5_spot_2009.csv"])
 def test_with_no_premium_entry_the_premium_is_the_value_of_the_benefits(write, curve):
-    results = results_of("07", contract=write(SICKNESS, "mine.yaml"), curve=curve)
+    results = results_of_07(contract=write(SICKNESS, "mine.yaml"), curve=curve)
     assert results["premium"] == pytest.approx(results["reserve"]["best_estimate"], rel=1e-10)
     assert results["summary"]["warnings"] == []
 
 
 def test_a_contract_with_no_band_runs_to_the_end(write):
     text = PENSION.replace('lower: "soa:34067", upper', "rate")
-    results = results_of("07", contract=write(text, "mine.yaml"), curve=0.02)
+    results = results_of_07(contract=write(text, "mine.yaml"), curve=0.02)
     assert "no room to move" in results["summary"]["answer"]
 
 
 def test_a_band_from_tables_is_the_same_as_a_parameter_and_in_the_contract(write, tables):
     central = tables.pop("central_table")
-    results = results_of("07", **tables)
+    results = results_of_07(**tables)
     text = PENSION.replace("soa:34067", "lower.csv").replace("soa:34066", "upper.csv")
-    assert results["reserve"] == results_of("07", contract=write(text, "mine.yaml"))["reserve"]
+    assert results["reserve"] == results_of_07(contract=write(text, "mine.yaml"))["reserve"]
     assert results["own_band"]["worst_case"] == case(1.1)["reserve"]["worst_case"]
     assert "rest on that band" in results["summary"]["warnings"][0]
     for change in ({"central_table": central}, {"valuation_year": 2020}):
-        assert results_of("07", **tables, **change)["premium"] != results["premium"]
+        assert results_of_07(**tables, **change)["premium"] != results["premium"]
 
 
 def test_half_a_band_is_refused():
     with pytest.raises(InputError, match="lower_table and upper_table"):
-        results_of("07", lower_table="soa:34067")
+        results_of_07(lower_table="soa:34067")

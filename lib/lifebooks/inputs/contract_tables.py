@@ -55,6 +55,7 @@ class Shelf:
     uses: dict[str, TableUse] = field(default_factory=dict)
     _deaths: dict[str, LifeTable] = field(default_factory=dict)
     _others: dict[str, Surface] = field(default_factory=dict)
+    _browsed: dict[str, LifeTable] = field(default_factory=dict)
 
     def use(self, source: Source, until: float) -> str:
         """Shelve a table of deaths, and give its key in `uses`."""
@@ -79,7 +80,7 @@ class Shelf:
         """A shelf for a first look, which leaves no trace in the record of what was read."""
         read_so_far = len(_journal())
         try:
-            yield Shelf()
+            yield Shelf(_deaths=self._browsed)
         finally:
             del _journal()[read_so_far:]
 

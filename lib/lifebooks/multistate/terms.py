@@ -25,8 +25,8 @@ def rates(contract: Contract) -> pd.DataFrame:
         same = np.array_equal(move.lower.at(ages), move.upper.at(ages), equal_nan=True)
         band = "none" if same else f"{lower} to {upper}"
         when = _ages(contract, move.possible)
-        rows.append((move.name, move.risk, move.told_by, when, move.best.label, band))
-    columns = ["Transition", "Risk", "Told by", "Ages", "Best estimate", "Band"]
+        rows.append((move.name, move.risk, when, move.best.label, band, move.told_by))
+    columns = ["Transition", "Risk", "Ages", "Best estimate", "Band", "Told by"]
     return pd.DataFrame(rows, columns=columns)
 
 
