@@ -3,10 +3,10 @@ import pytest
 from scipy import optimize, stats
 
 from lifebooks.compensation.convolution import deaths_scr, revisions_scr
-from lifebooks.compensation.precision import held, rounded
 from lifebooks.compensation.severity import Exponential, Lognormal
 from lifebooks.compensation.uncertainty import chance_interval, revision_range
 from lifebooks.core import Estimate
+from lifebooks.core.precision import held, rounded
 
 
 @pytest.mark.parametrize(("lives", "q"), [(1, 0.1), (40, 0.3), (2000, 0.02)])

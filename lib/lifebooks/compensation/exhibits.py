@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifebooks.compensation.precision import held, rounded, span
 from lifebooks.compensation.severity import RESAMPLES
 from lifebooks.compensation.uncertainty import RevisionRange, chance_interval
 from lifebooks.core import Estimate, Floats
+from lifebooks.core.precision import held, rounded, span
 
 LAW_FORMATS = {
     "Scale": ",.3f",

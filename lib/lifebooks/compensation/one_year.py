@@ -13,10 +13,10 @@ from lifebooks.capital import copulas, standard_formula
 from lifebooks.compensation import convolution, reserves
 from lifebooks.compensation.events import event_totals
 from lifebooks.compensation.pensioners import Pensioners, pension_level
-from lifebooks.compensation.precision import propagated
 from lifebooks.compensation.reserves import EARLY_SHARE, Basis
 from lifebooks.compensation.severity import Severity
 from lifebooks.core import Bools, Estimate, Floats, LifeTable, quantile, scaled_rates
+from lifebooks.core.precision import propagated
 from lifebooks.core.risk_measures import SOLVENCY_LEVEL
 from lifebooks.errors import InputError
 

@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.capital.risk_margin import Regime, margin_by_duration, risk_margin, run_off
 from lifebooks.capital.standard_formula import aggregate
 from lifebooks.core import Curve, Floats, scaled_rates
+from lifebooks.core.shown import Shown
 from lifebooks.reinsurance.claims import Basis
 from lifebooks.reinsurance.layers import Layer
 from lifebooks.reinsurance.payments import Payments
@@ -71,7 +73,7 @@ def outstanding(flows: Floats, curve: Curve) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Position:
+class Position(Shown):
     """One party's expected `flows`, and what each of the two shocks would cost it, all by year."""
 
     flows: Floats
@@ -84,6 +86,10 @@ class Position:
             self.longevity - other.longevity,
             self.economic - other.economic,
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"flows": self.flows, "longevity": self.longevity, "economic": self.economic}
+        return pd.DataFrame(columns).rename_axis("year")
 
     def scr(self, correlation: float) -> Floats:
         risks = {"longevity": self.longevity, "economic": self.economic}

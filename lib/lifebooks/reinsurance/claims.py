@@ -1,15 +1,17 @@
 """A book of settled claims, and the basis on which it is valued. Time 0 is settlement."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from lifebooks.core import Curve, Floats, Ints, LifeTable, survival_from
+from lifebooks.core import Bools, Curve, Floats, Ints, LifeTable, survival_from
 from lifebooks.core.arrays import rows_of
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError, suggest
 from lifebooks.reinsurance.index_clause import FULL, IndexClause
 
@@ -18,7 +20,7 @@ Tables = Mapping[str, LifeTable]
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
+class Claims(Shown):
     """One entry for each claimant, with amounts in the money of settlement. NaN is not given.
 
     Claimants with the same `loss` share one retention. `step_ages` and `step_amounts` have a
@@ -46,8 +48,26 @@ class Claims:
     def __len__(self) -> int:
         return len(self.id)
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each claimant, without the columns that nobody has a value in."""
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        steps = zip(columns.pop("step_ages").T, columns.pop("step_amounts").T, strict=True)
+        for number, (ages, amounts) in enumerate(steps, 1):
+            columns |= {f"step_age_{number}": ages, f"step_amount_{number}": amounts}
+        return pd.DataFrame(columns).dropna(axis=1, how="all")
+
     def take(self, which: ArrayLike) -> "Claims":
         return rows_of(self, which)
+
+    @property
+    def is_impaired(self) -> Bools:
+        """Whether an expert's view of each life is given."""
+        return (self.life_expectancy_reduction > 0) | (self.life_expectancy > 0)
+
+    def shortened(self, years: ArrayLike) -> "Claims":
+        """With `years` off the table's expectation of life, in place of any expert's view."""
+        unstated, reduction = np.full(len(self), np.nan), np.full(len(self), years, np.float64)
+        return replace(self, life_expectancy_reduction=reduction, life_expectancy=unstated)
 
     @cached_property
     def loss_number(self) -> Ints:

@@ -61,6 +61,19 @@ def impair(
     return q, size + (method == "multiplier")
 
 
+def each_adjustment(
+    claim: Claims, tables: Tables, year: int | None = None, end_age: int = END_AGE
+) -> tuple[dict[str, Floats], dict[str, float], list[str]]:
+    """One claimant's q and adjustment by method, after `none`; and why any method is missing."""
+    q, sizes, refusals = {"none": claim.mortality(tables, year)}, {}, []
+    for method in METHODS:
+        try:
+            q[method], (sizes[method],) = impair(claim, tables, method, year, end_age)
+        except InputError as error:
+            refusals.append(str(error))
+    return q, sizes, refusals
+
+
 def _refuse(wrong: Bools, claims: Claims, target: Floats, normal: Floats, cause: str) -> None:
     if wrong.any():
         named = (

@@ -26,6 +26,13 @@ class Payments:
     def years(self) -> int:
         return self.amounts.shape[1]
 
+    @property
+    def expected_amounts(self) -> Floats:
+        """By claimant and time, with each course weighted by its chance."""
+        count, weighted = len(self.claims), self.amounts * self.chance[:, None]
+        weighted[self.owner[count:]] += weighted[count:]
+        return weighted[:count]
+
 
 def promised(claims: Claims, basis: Basis) -> Payments:
     """Every payment until death: what the insurer owes, and an uncapitalised treaty counts."""

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.core import Floats, Ints, survival_from
+from lifebooks.core.shown import Shown
 from lifebooks.reinsurance.accuracy import interval, is_rough
 from lifebooks.reinsurance.claims import Basis
 from lifebooks.reinsurance.index_clause import recovered
@@ -19,7 +21,7 @@ _BLOCK_CELLS = 25_000  # arrays of this size stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
-class Recoveries:
+class Recoveries(Shown):
     """By layer: `values` by loss, and expected `flows` by year, which leave out the lump sums.
 
     `errors` is the most by which each of the values can be out.
@@ -33,12 +35,17 @@ class Recoveries:
     def total(self) -> float:
         return float(self.values.sum())
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each layer, numbered from 1, over all the losses."""
+        errors = np.broadcast_to(self.errors, self.values.shape)
+        columns = {"value": self.values.sum(axis=1), "error": errors.sum(axis=1)}
+        return pd.DataFrame(columns, pd.RangeIndex(1, len(self.values) + 1, name="layer"))
+
 
 def annuity_flows(payments: Payments, basis: Basis) -> Floats:
     """Each claimant's expected annuity payments at times 0, 1, ..., from the ground up."""
-    count, weighted = len(payments.claims), payments.amounts * payments.chance[:, None]
-    weighted[payments.owner[count:]] += weighted[count:]
-    return weighted[:count] * basis.paying[:, : payments.years] * basis.index[: payments.years]
+    years = payments.years
+    return payments.expected_amounts * basis.paying[:, :years] * basis.index[:years]
 
 
 def reserves_given_survival(payments: Payments, basis: Basis) -> Floats:
@@ -136,16 +143,27 @@ def _totals(payments: Payments, basis: Basis, rows: Ints, years: int) -> tuple[F
     return basis.clause.totals(claims.lump_sum[owner], amounts, at_settlement, basis.index[:years])
 
 
-def totals_given_survival(payments: Payments, basis: Basis) -> tuple[Floats, Floats]:
-    """Each loss's totals to date, paid and deflated, after what falls due at times 0, 1, ...
+def paid_given_survival(payments: Payments, basis: Basis) -> Floats:
+    """What each loss pays at times 0, 1, ..., its lump sums included.
 
     Every claimant lives as long as the table allows, and no variation is ordered.
     """
-    claims = payments.claims
-    amounts = np.zeros((len(claims), basis.years))
-    amounts[:, : payments.years] = payments.amounts[: len(claims)]
+    paid = _amounts_given_survival(payments, basis) * basis.index
+    paid[:, 0] += payments.claims.lump_sum
+    return payments.claims.by_loss(paid)
+
+
+def _amounts_given_survival(payments: Payments, basis: Basis) -> Floats:
+    amounts = np.zeros((len(payments.claims), basis.years))
+    amounts[:, : payments.years] = payments.amounts[: len(amounts)]
+    return amounts * (basis.paying > 0)
+
+
+def totals_given_survival(payments: Payments, basis: Basis) -> tuple[Floats, Floats]:
+    """Those payments' running totals, as paid and deflated."""
+    claims, amounts = payments.claims, _amounts_given_survival(payments, basis)
     paid, deflated = basis.clause.totals(
-        claims.lump_sum, amounts * (basis.paying > 0), claims.index_at_settlement, basis.index
+        claims.lump_sum, amounts, claims.index_at_settlement, basis.index
     )
     return claims.by_loss(paid[:, 1:]), claims.by_loss(deflated[:, 1:])
 

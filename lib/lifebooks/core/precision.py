@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lifebooks.core import Estimate, Floats, mean
+from lifebooks.core.arrays import Floats
+from lifebooks.core.risk_measures import Estimate, mean
 
 
 def propagated(
@@ -26,7 +27,8 @@ def propagated(
 
 def deviation(sample: Floats) -> Estimate:
     """A sample's standard deviation."""
-    variance = mean((sample - sample.mean()) ** 2).floored()
+    squares = (sample - sample.mean()) ** 2 * len(sample) / (len(sample) - 1)
+    variance = mean(squares).floored()
     return Estimate(*np.sqrt([variance.value, variance.low, variance.high]).tolist())
 
 
