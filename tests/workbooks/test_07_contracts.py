@@ -1,11 +1,26 @@
 """Ordinary contracts through workbook 07: their right values, and what must not change them."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 import yaml
 
-from contract_files import CLAIM, INCOME, deaths_to, one_life, random_terms, renamed, results_of_07
+from contract_files import (
+    CLAIM,
+    INCOME,
+    contract_from,
+    deaths_to,
+    one_life,
+    random_terms,
+    renamed,
+    results_of_07,
+)
 from lifebooks import InputError, read_basis, read_table
+from lifebooks.core import Curve
+from lifebooks.multistate import safe_side
+from lifebooks.multistate.pricing import price
+from lifebooks.multistate.thiele import reserves
 from notebook_runs import numbers_in
 
 TERM = {"band": [0.8, 1.15], "benefit": 100_000}
@@ -139,3 +154,24 @@ def test_a_table_by_year_is_read_from_the_valuation_date(run, write):
     assert "lives start on the rates of 2000" in warning
     with pytest.raises(InputError, match="disagrees"):
         run(terms, valuation_date="2025-12-31", valuation_year=2025)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_notebook_s_steps_give_what_the_library_s_methods_do(run, write, seed):
+    terms = random_terms(seed, "discrete", years=30, per_year=4)
+    results = run(terms)
+    priced = price(contract_from(write, terms), Curve.flat(0.03))
+    best = reserves(priced.model)
+    worst, classical = safe_side.worst_case(best), safe_side.sum_at_risk_method(best)
+    found = [results["reserve"][key] for key in ("worst_case", "sum_at_risk", "gradient")]
+    expected = [worst.at_entry, classical.at_entry, safe_side.linearised(best, classical)]
+    assert results["premium"] == pytest.approx(priced.premium)
+    assert found == pytest.approx(expected)
+    assert numbers_in(results["upper_bound_ages"]["worst_case"]) == {
+        f"{move}.{place}.{end}": age
+        for move, spans in worst.periods_at("upper").items()
+        for place, span in enumerate(spans)
+        for end, age in enumerate(span)
+    }
+    interval = safe_side.kalashnikov_norberg(best, 0.95)
+    assert results["kalashnikov_norberg"] == pytest.approx(asdict(interval))

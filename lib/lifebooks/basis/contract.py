@@ -33,6 +33,17 @@ from lifebooks.source import Reference
 _DEFAULTS = Defaults("the paper's first case", curve=0.0225)
 
 
+def band_of_deaths(
+    lower: Reference | None, upper: Reference | None, central: Reference | None = None
+) -> dict[str, Reference]:
+    """The tables that were given, as the `deaths` of `read_contract_basis`."""
+    tables = {"lower": lower, "upper": upper, "rate": central}
+    given = {bound: table for bound, table in tables.items() if table}
+    if given and not (lower and upper):
+        raise InputError("A band from tables needs both parameters, lower_table and upper_table.")
+    return given
+
+
 def read_contract_basis(
     reference: Reference | float,
     stated: Statement | None = None,

@@ -1,7 +1,6 @@
 """Contract files: YAML that is read as data, checked entry by entry, and never run."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -9,7 +8,6 @@ from typing import Any
 
 from lifebooks import kinds
 from lifebooks.core import Curve, Floats, LifeTable
-from lifebooks.errors import InputError
 from lifebooks.inputs import contract_ends as ends
 from lifebooks.inputs.contract_entries import (
     SCHEDULE_KEYS,
@@ -25,6 +23,8 @@ from lifebooks.inputs.contract_tables import Shelf
 from lifebooks.inputs.curves import read_curve
 from lifebooks.inputs.journal import open_source
 from lifebooks.multistate import cautions
+from lifebooks.multistate.cases import CASES as CASES
+from lifebooks.multistate.cases import find_contract as find_contract
 from lifebooks.multistate.contract import Contract, Transition
 from lifebooks.multistate.rates import MAX_AGE
 from lifebooks.multistate.risks import Told, tell_risks
@@ -33,7 +33,6 @@ from lifebooks.source import Reference, Source
 from lifebooks.yaml_text import load_yaml, require_format
 
 FORMAT = 1
-CASES = ("1.1", "1.2", "1.3", "1.4", "1.5", "2", "2_sensitivity")
 
 _NEEDED = ("time", "entry_age", "start", "transitions")
 _KEYS = (
@@ -45,18 +44,6 @@ _TRANSITION_KEYS = (
     *("rate_from_age", "rate_until_age", "risk"),
 )
 _PAYMENT_KEYS = ("state", "amount", "at_age", *SCHEDULE_KEYS)
-
-
-def find_contract(reference: Reference | float) -> Source:
-    """A file, or a case that ships, named like `1.1` or `case_1_1`."""
-    written = str(reference).strip()
-    is_name = re.fullmatch(r"(case|cs)?[-_ .\d]+(sensitivity)?", written, re.IGNORECASE)
-    if not isinstance(reference, int | float) and not (is_name and isinstance(reference, str)):
-        return Source.of(reference)
-    words = re.findall(r"\d+|sensitivity", written.lower().removesuffix(".0"))
-    if "_".join(words) not in (case.replace(".", "_") for case in CASES):
-        raise InputError(f"No case '{written}' ships. Choose from: {', '.join(CASES)}.")
-    return Source(f"sample:case_{'_'.join(words)}.yaml")
 
 
 def read_contract(

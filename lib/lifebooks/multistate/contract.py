@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifebooks.core import Bools, Curve, Floats, Ints
 from lifebooks.multistate.rates import CERTAIN_INTENSITY, Rate, middles
@@ -49,6 +50,11 @@ class Transition:
     @property
     def name(self) -> str:
         return f"{self.source} → {self.target}"
+
+    def benefit_before(self, ages: ArrayLike) -> Floats:
+        """What the move pays if it is made just before each age."""
+        covered = self.cover.covers(np.asarray(ages)[:, None] - 2 * SAME_AGE)
+        return np.where(covered, self.benefit, 0.0)
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.core import Curve, Floats
+from lifebooks.core.shown import Shown
 from lifebooks.multistate import pieces
+from lifebooks.multistate.contract import SAME_AGE
 from lifebooks.multistate.model import Model
 
 
 @dataclass(frozen=True, eq=False)
-class CashFlows:
+class CashFlows(Shown):
     """Expected amounts, at times in years from entry."""
 
     times: Floats
@@ -18,6 +21,11 @@ class CashFlows:
 
     def value(self, curve: Curve) -> float:
         return float(self.amounts @ curve.discount(self.times))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Undiscounted totals for each year from entry, which include what is due at its start."""
+        totals = np.bincount((self.times + SAME_AGE).astype(int), self.amounts)
+        return pd.DataFrame({"Expected amount": totals}).rename_axis("Year")
 
 
 def occupancy(model: Model, rates: Floats) -> tuple[Floats, Floats]:

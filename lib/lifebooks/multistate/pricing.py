@@ -3,17 +3,20 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import brentq
 
 from lifebooks.core import Curve
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
+from lifebooks.multistate import terms
 from lifebooks.multistate.contract import Contract
 from lifebooks.multistate.kolmogorov import CashFlows, cash_flows
 from lifebooks.multistate.model import Model
 
 
 @dataclass(frozen=True)
-class Price:
+class Price(Shown):
     """`premium` is a year's level premium, or the single premium.
 
     `model` is ready for reserving: it holds a level premium, but not a single one, which is
@@ -24,24 +27,40 @@ class Price:
     technical_rate: float | None
     model: Model
 
+    def to_frame(self) -> pd.DataFrame:
+        """The benefits and the premium."""
+        return terms.amounts(self.model.contract, self.premium)
+
 
 def price(contract: Contract, curve: Curve) -> Price:
     model = Model.of(contract, curve)
     benefits = cash_flows(model, model.best)
-    rate = contract.technical_rate
-    if contract.implied_margin is not None:
-        rate = _implied_rate(benefits, curve, contract.name) + contract.implied_margin
+    rate = technical_rate(model, benefits)
     basis = curve if rate is None else Curve.flat(rate)
-    if contract.premium is None:
-        return Price(benefits.value(basis), rate, model)
+    premium = benefits.value(basis) / premium_annuity(model, benefits, basis)
+    return Price(premium, rate, replace(model, premium=premium) if contract.premium else model)
+
+
+def technical_rate(model: Model, benefits: CashFlows) -> float | None:
+    """The flat rate at which the contract is priced, or None if it is priced on the curve."""
+    contract = model.contract
+    if contract.implied_margin is None:
+        return contract.technical_rate
+    return _implied_rate(benefits, model.curve, contract.name) + contract.implied_margin
+
+
+def premium_annuity(model: Model, benefits: CashFlows, curve: Curve) -> float:
+    """The value of a premium of 1: a year if it is level, or else once at entry."""
+    if model.contract.premium is None:
+        return 1.0
     net = cash_flows(replace(model, premium=1.0), model.best)
-    annuity = CashFlows(net.times, benefits.amounts - net.amounts).value(basis)
+    annuity = CashFlows(net.times, benefits.amounts - net.amounts).value(curve)
     if annuity < 1e-9:
         raise InputError(
-            f"{contract.name}, premium: none would ever be paid. Check its state and its ages."
+            f"{model.contract.name}, premium: none would ever be paid. "
+            "Check its state and its ages."
         )
-    premium = benefits.value(basis) / annuity
-    return Price(premium, rate, replace(model, premium=premium))
+    return annuity
 
 
 def _implied_rate(benefits: CashFlows, curve: Curve, name: str) -> float:

@@ -1,11 +1,14 @@
 """Four ways to put a reserve on the safe side, of which only Christiansen's is exact."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtri, ndtri
 
 from lifebooks.core import Floats
+from lifebooks.core.shown import Shown
 from lifebooks.multistate import pieces
 from lifebooks.multistate.kolmogorov import occupancy
 from lifebooks.multistate.model import Model
@@ -38,28 +41,46 @@ def best_case(start: Reserves) -> Reserves:
 
 
 def _extreme(start: Reserves, sign: int) -> Reserves:
-    model, last = start.model, start
+    model = start.model
     if not model.contract.continuous:
         lower, upper = model.band[::2][::sign]
         return step_back(model, upper, lower)
-    before = start.values
-    for _ in range(_MOST_ROUNDS):
-        last = _follow_signs(model, last, sign)
-        now = last.values[np.searchsorted(last.model.edges, model.edges)]
-        if np.abs(now - before).max() <= _SETTLED * max(model.scale, np.abs(now).max()):
-            return last
-        before = now
-    raise ArithmeticError(f"The choice of bounds for {model.contract.name} did not settle.")
+    rounds = [start]
+    while not have_settled(rounds):
+        rounds.append(_follow_signs(model, rounds[-1], sign))
+    return rounds[-1]
+
+
+def have_settled(rounds: Sequence[Reserves]) -> bool:
+    """Whether the last round of choosing bounds left every reserve where it was."""
+    if len(rounds) < 2:
+        return False
+    model = rounds[0].model
+    before, now = (r.values[np.searchsorted(r.model.edges, model.edges)] for r in rounds[-2:])
+    if np.abs(now - before).max() <= _SETTLED * max(model.scale, np.abs(now).max()):
+        return True
+    if len(rounds) > _MOST_ROUNDS:
+        raise ArithmeticError(f"The choice of bounds for {model.contract.name} did not settle.")
+    return False
+
+
+def cut_at_zeros(model: Model, guide: Reserves) -> tuple[Model, Floats]:
+    """The model in pieces over which none of the guide's sums at risk changes sign, and those sums.
+
+    Each is lowered by a hair, so that one which is zero but for rounding is not positive.
+    """
+    at_risk = guide.at_risk - ROUNDING * model.scale
+    if not model.contract.continuous:
+        return model, at_risk
+    cut = model.split_at(pieces.crossings(guide.model.edges, at_risk))
+    return cut, pieces.values_at(guide.model.edges, at_risk, middles(cut.ages))[:, None]
 
 
 def _follow_signs(model: Model, guide: Reserves, sign: int) -> Reserves:
     """The reserves when each bound is chosen by the sign of the guide's sum at risk."""
-    cost = guide.at_risk - ROUNDING * model.scale
-    if model.contract.continuous:
-        model = model.split_at(pieces.crossings(guide.model.edges, cost))
-        cost = pieces.values_at(guide.model.edges, cost, middles(model.ages))[:, None]
-    lower, upper = model.band[::2][::sign]
-    return reserves(model, np.where(cost > 0, upper, lower))
+    cut, at_risk = cut_at_zeros(model, guide)
+    lower, upper = cut.band[::2][::sign]
+    return reserves(cut, np.where(at_risk > 0, upper, lower))
 
 
 def gradient(basis: Reserves) -> Floats:
@@ -77,15 +98,27 @@ def linearised(best: Reserves, scenario: Reserves) -> float:
 
 
 @dataclass(frozen=True)
-class Interval:
+class Interval(Shown):
     lower: float
     upper: float
     standard_error: float
     degrees_of_freedom: int
 
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame([asdict(self)])
+
 
 def kalashnikov_norberg(best: Reserves, confidence: float) -> Interval:
-    """V ± √(χ² D Σ Dᵀ), with D the reserve's derivatives in the rates' parameters.
+    """V ± √(χ² D Σ Dᵀ), with D the reserve's derivatives in the rates' parameters."""
+    derivatives, covariance = in_parameters(best, confidence)
+    error = float(np.sqrt(np.maximum(derivatives @ covariance @ derivatives, 0)))
+    freedom = free_parameters(covariance)
+    reach = error * float(np.sqrt(chi_squared(confidence, freedom)))
+    return Interval(best.at_entry - reach, best.at_entry + reach, error, freedom)
+
+
+def in_parameters(best: Reserves, confidence: float) -> tuple[Floats, Floats]:
+    """The derivatives of the reserve at entry in the rates' parameters, and their covariance.
 
     Where the contract gives no covariance, each transition with a band has one parameter, which
     moves its rate by a multiple of half the band. These are taken as independent, with the band
@@ -96,15 +129,20 @@ def kalashnikov_norberg(best: Reserves, confidence: float) -> Interval:
     if covariance:
         shifts = [(move, _shift(model, move, name)) for move, name in covariance.parameters]
         derivatives = np.array([(slopes[..., move] * shift).sum() for move, shift in shifts])
-        matrix = covariance.matrix
-    else:
-        half_band = (model.band[2] - model.band[0]) / 2
-        derivatives = (slopes * half_band).sum(axis=(0, 1))
-        matrix = np.diag(half_band.any(axis=(0, 1)) / ndtri((1 + confidence) / 2) ** 2)
-    error = float(np.sqrt(max(derivatives @ matrix @ derivatives, 0)))
-    freedom = int((np.linalg.eigvalsh(correlations(matrix)) > 1e-8).sum())
-    reach = error * float(np.sqrt(chdtri(freedom, 1 - confidence))) if freedom else 0.0
-    return Interval(best.at_entry - reach, best.at_entry + reach, error, freedom)
+        return derivatives, covariance.matrix
+    half_band = (model.band[2] - model.band[0]) / 2
+    variances = half_band.any(axis=(0, 1)) / ndtri((1 + confidence) / 2) ** 2
+    return (slopes * half_band).sum(axis=(0, 1)), np.diag(variances)
+
+
+def free_parameters(covariance: Floats) -> int:
+    """The rank of the covariance."""
+    return int((np.linalg.eigvalsh(correlations(covariance)) > 1e-8).sum())
+
+
+def chi_squared(confidence: float, freedom: int) -> float:
+    """The quantile of χ², which is 0 with no degrees of freedom."""
+    return float(chdtri(freedom, 1 - confidence)) if freedom else 0.0
 
 
 def correlations(covariance: Floats) -> Floats:

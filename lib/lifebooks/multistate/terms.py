@@ -24,9 +24,9 @@ def rates(contract: Contract) -> pd.DataFrame:
         ages = np.arange(contract.entry_age, contract.end_age)[:, None]
         same = np.array_equal(move.lower.at(ages), move.upper.at(ages), equal_nan=True)
         band = "none" if same else f"{lower} to {upper}"
-        when = _ages(contract, move.possible)
-        rows.append((move.name, move.risk, when, move.best.label, band, move.told_by))
-    columns = ["Transition", "Risk", "Ages", "Best estimate", "Band", "Told by"]
+        risk = f"{move.risk} ({move.told_by})"
+        rows.append((move.name, risk, _ages(contract, move.possible), move.best.label, band))
+    columns = ["Transition", "Risk (told by)", "Ages", "Best estimate", "Band"]
     return pd.DataFrame(rows, columns=columns)
 
 

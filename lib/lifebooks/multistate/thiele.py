@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.core import Bools, Floats
+from lifebooks.core.shown import Shown
 from lifebooks.multistate import pieces
 from lifebooks.multistate.contract import SAME_AGE
 from lifebooks.multistate.model import Model
@@ -20,7 +21,7 @@ ROUNDING = 1e-11  # a sum at risk under this share of the largest amount counts 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reserves:
+class Reserves(Shown):
     """The reserves under one scenario of `rates[piece, node, transition]`.
 
     `values[edge, state]` is the reserve just before the payments due at that age, and `at_risk`
@@ -42,6 +43,9 @@ class Reserves:
         ages = np.append(np.arange(edges[0], edges[-1] - SAME_AGE), edges[-1])
         rows = self.values[np.searchsorted(edges, ages - SAME_AGE)]
         return pd.DataFrame(rows, pd.Index(ages, name="Age"), self.model.contract.states)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.by_year()
 
     def periods_at(self, bound: str) -> dict[str, list[tuple[float, float]]]:
         """The spans of age in which each transition takes the `lower` or the `upper` bound."""

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
-from lifebooks.core import Floats
 from lifebooks.multistate.model import Model
 from lifebooks.multistate.thiele import Reserves
 from lifebooks.plots import theme
@@ -116,24 +117,67 @@ def bounds_taken(bases: Mapping[str, Reserves]) -> Figure:
     return figure
 
 
-def margins(best: Reserves, worst: Reserves, title: str) -> Figure:
-    """The worst case's excess in the starting state, over the bounds that it takes."""
+def margins(best: Reserves, worst: Reserves, title: str, reach: float = 0.0) -> Figure:
+    """The worst case's excess in the starting state, over the bounds that it takes.
+
+    The axis goes up to `reach` at least, so that it can stay still from one band to the next.
+    """
     longest = max(map(len, _names(best.model)[:MOST_PANELS]))
     left = min(max(0.13, 0.02 + 0.0095 * longest), 0.5)
     fixed = {"left": left, "right": 0.98, "top": 0.93, "bottom": 0.17, "hspace": 0.1}
     figure, (above, below) = theme.panels(2, 1, 4.4, fixed, sharex=True, height_ratios=[3, 2])
+    above.plot(excess(worst, best))
+    above.update_datalim([(best.model.edges[0], reach)])
     start = best.model.contract.states[0]
-    excess = _first_state(worst) - _first_state(best)
-    above.plot(best.by_year().index, excess)
     above.set(title=title, ylabel=f"Worst case less best\nestimate, while {start}")
-    theme.money_ticks(above.yaxis)
+    _few_money_ticks(above.yaxis)
     _strips(below, {"": worst})
     figure.legend(handles=_key(), loc="lower center", ncols=2)
     return figure
 
 
-def _first_state(basis: Reserves) -> Floats:
-    return basis.by_year().to_numpy()[:, 0]
+def excess(basis: Reserves, best: Reserves) -> pd.Series:
+    """One reserve less another, in the starting state, at each anniversary."""
+    return basis.by_year().iloc[:, 0] - best.by_year().iloc[:, 0]
+
+
+def _few_money_ticks(axis: Axis) -> None:
+    """Ticks take most of the time that an explorer needs to draw."""
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    theme.money_ticks(axis)
+
+
+def trial(best: Reserves, tried: Reserves, edges: Mapping[str, Reserves], title: str) -> Figure:
+    """A scenario's excess over the best estimate, beside those of the band's `edges`."""
+    fixed = {"left": 0.13, "right": 0.98, "top": 0.91, "bottom": 0.24}
+    figure, axes = theme.panels(height=3.4, margins=fixed)
+    axes.axhline(0, color=theme.INK, linewidth=0.7, linestyle="-")
+    axes.plot(excess(tried, best), label="Your scenario", linewidth=2.2, zorder=3)
+    for name, edge in edges.items():
+        axes.plot(excess(edge, best), label=name, linewidth=1.2)
+    start = best.model.contract.states[0]
+    axes.set(title=title, xlabel="Age", ylabel=f"Reserve less best\nestimate, while {start}")
+    _few_money_ticks(axes.yaxis)
+    figure.legend(loc="lower center", ncols=3)
+    return figure
+
+
+def charges(capital: pd.Series, margin: float, reach: float, unit: str, spec: str) -> Figure:
+    """A bar for each charge and their total, against the worst case, on an axis up to `reach`."""
+    fixed = {"left": 0.13, "right": 0.98, "top": 0.89, "bottom": 0.28}
+    figure, axes = theme.panels(height=2.8, margins=fixed)
+    names = [str(name).title() for name in capital.index[:-1]] + ["SCR"]
+    bars = axes.barh(names, capital, color=[theme.SKY] * len(names[1:]) + [theme.BLUE], height=0.6)
+    labels = [format(charge, spec) for charge in capital]
+    axes.bar_label(bars, labels, padding=4, bbox={"color": "white", "pad": 1}, zorder=3)
+    axes.axvline(margin, color=theme.RED, linestyle="--", label="The worst case's margin")
+    axes.set_xlim(0, 1.18 * max(reach, margin, capital.max()) or 1)
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    axes.set(title="Capital at entry", xlabel=f"Capital, {unit}")
+    _few_money_ticks(axes.xaxis)
+    figure.legend(loc="lower center")
+    return figure
 
 
 def against_worst_case(margins: pd.Series, worst: float, unit: str, spec: str) -> Figure:
