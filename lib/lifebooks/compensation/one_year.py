@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from lifebooks.capital import copulas, standard_formula
@@ -16,8 +17,9 @@ from lifebooks.compensation.pensioners import Pensioners, pension_level
 from lifebooks.compensation.reserves import EARLY_SHARE, Basis
 from lifebooks.compensation.severity import Severity
 from lifebooks.core import Bools, Estimate, Floats, LifeTable, quantile, scaled_rates
-from lifebooks.core.precision import propagated
+from lifebooks.core.precision import propagated, span
 from lifebooks.core.risk_measures import SOLVENCY_LEVEL
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
 
 _STREAMS = ("longevity", "revision", "expense", "assistance", "trend", "interest", "copula")
@@ -28,7 +30,7 @@ def stream(seed: int, risk: str) -> np.random.Generator:
 
 
 @dataclass(frozen=True, eq=False)
-class Risk:
+class Risk(Shown):
     """The capital consumed in each scenario, and its mean: the exact one wherever it is known."""
 
     consumed: Floats
@@ -44,6 +46,13 @@ class Risk:
 
     def __add__(self, other: "Risk") -> "Risk":
         return Risk(self.consumed + other.consumed, self.expected + other.expected)
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"consumed": self.consumed, "unexpected": self.unexpected}
+        return pd.DataFrame(columns).rename_axis("scenario")
+
+    def _caption(self) -> str:
+        return f"Capital consumed in a year. The SCR at {SOLVENCY_LEVEL:.1%} is {span(self.scr())}."
 
 
 def aggregate(estimates: Mapping[str, Estimate], matrix: Floats) -> Estimate:
@@ -140,12 +149,7 @@ def revision(
 
     `drawn_at` is a higher frequency, some of whose revisions are reused.
     """
-    if np.isinf(severity.mean(cap)):
-        raise InputError(
-            f"The fitted {type(severity).__name__} law has no finite mean (shape "
-            f"{severity.shape:.2f}), so no SCR can be measured from its mean. Set revision_cap, "
-            "or choose another revision_law."
-        )
+    require_a_mean(severity, cap)
     every = np.ones(len(pension_reserves))
     consumed = event_totals(
         frequency * every,
@@ -156,6 +160,15 @@ def revision(
         None if drawn_at is None else drawn_at * every,
     )
     return Risk(consumed, frequency * severity.mean(cap) * float(pension_reserves.sum()))
+
+
+def require_a_mean(severity: Severity, cap: float) -> None:
+    if np.isinf(severity.mean(cap)):
+        raise InputError(
+            f"The fitted {type(severity).__name__} law has no finite mean (shape "
+            f"{severity.shape:.2f}), so no SCR can be measured from its mean. Set revision_cap, "
+            "or choose another revision_law."
+        )
 
 
 def yearly_costs(deviations: Floats, scenarios: int, rng: np.random.Generator) -> Risk:

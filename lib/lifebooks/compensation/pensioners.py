@@ -1,12 +1,14 @@
 """A portfolio of beneficiaries, and how each type's pension changes with age."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from lifebooks.core import Bools, Floats, Ints
 from lifebooks.core.arrays import rows_of
+from lifebooks.core.shown import Shown
 
 TYPES = ("victim", "spouse", "parent", "orphan")
 STEPPED_TYPES = ("spouse", "parent")
@@ -16,7 +18,7 @@ ORPHAN_END_AGE = 25
 
 
 @dataclass(frozen=True, eq=False)
-class Pensioners:
+class Pensioners(Shown):
     """One entry a life. Amounts are today's, for a year. `disability` is NaN where unknown."""
 
     id: NDArray[np.object_]
@@ -32,6 +34,9 @@ class Pensioners:
 
     def __len__(self) -> int:
         return len(self.age)
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({field.name: getattr(self, field.name) for field in fields(self)})
 
     def where(self, keep: Bools) -> "Pensioners":
         return rows_of(self, keep)

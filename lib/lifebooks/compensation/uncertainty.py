@@ -5,15 +5,17 @@ among the parameters that a likelihood-ratio test at 95% does not reject. Nothin
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import betaincinv
 
 from lifebooks.compensation.convolution import revisions_scr
 from lifebooks.compensation.severity import Severity
 from lifebooks.core import Estimate, Floats
 from lifebooks.core.risk_measures import Z_95
+from lifebooks.core.shown import Shown
 
 _DROP = Z_95**2 / 2  # the fall in log-likelihood that the test allows
 _SHAPES = 11
@@ -21,7 +23,7 @@ _LARGEST_SHAPE = 1e3  # by here a Pareto is an exponential
 
 
 @dataclass(frozen=True)
-class RevisionRange:
+class RevisionRange(Shown):
     """The computed SCR with its 95% ranges. `frequency` is None unless that was estimated.
 
     `open_ended` says that a law with no finite mean, and so with no SCR, also fits the history.
@@ -31,6 +33,10 @@ class RevisionRange:
     frequency: Estimate | None
     overall: Estimate
     open_ended: bool
+
+    def to_frame(self) -> pd.DataFrame:
+        ranges = {"sizes": self.sizes, "frequency": self.frequency, "overall": self.overall}
+        return pd.DataFrame({name: asdict(each) for name, each in ranges.items() if each}).T
 
 
 def revision_range(

@@ -9,6 +9,30 @@ from matplotlib.figure import Figure
 from lifebooks.core import Floats
 from lifebooks.plots import theme
 
+_MARGINS = {"left": 0.1, "bottom": 0.16, "right": 0.98, "top": 0.9}
+
+
+def pension_factors(factors: pd.DataFrame, title: str, top: float) -> Figure:
+    """The value of 1 a year by age, with a line for each column. The axis ends at `top`."""
+    figure, axes = theme.panels(height=3.0, margins=_MARGINS)
+    for name, values in factors.items():
+        axes.plot(factors.index, values, label=name)
+    axes.set_ylim(0, 1.05 * top or 1)
+    theme.label(axes, title, "Age today", "Reserve for 1 a year")
+    return figure
+
+
+def next_curve(forward: Floats, moved: Floats, ends: Floats, title: str) -> Figure:
+    """Spot rates at terms 1, 2, ... a year from now. `ends` has the low and the high curve."""
+    figure, axes = theme.panels(height=3.0, margins=_MARGINS)
+    terms = np.arange(1, len(forward) + 1)
+    axes.fill_between(terms, *ends, color=theme.SKY, alpha=0.2, lw=0, label="Low to high curve")
+    axes.plot(terms, forward, "-", color=theme.GREY, label="Today's forward rates")
+    axes.plot(terms, moved, "--", color=theme.BLUE, label="This scenario")
+    theme.percent_ticks(axes.yaxis)
+    theme.label(axes, title, "Term (years)", "Spot rate a year from now")
+    return figure
+
 
 def reserves(by_age: pd.DataFrame, by_year: pd.DataFrame, unit: str) -> Figure:
     """`by_age` has a row for each five years of age; each column of either is one series."""
@@ -76,16 +100,19 @@ def losses(samples: Mapping[str, Floats], capital: Iterable[float], unit: str) -
     return figure
 
 
-def capital_bars(bars: pd.DataFrame, title: str, unit: str) -> Figure:
-    """A group of bars for each row, and in it a bar for each column."""
-    figure, axes = theme.panels(height=3.2)
+def capital_bars(bars: pd.DataFrame, title: str, unit: str, reach: float = 0) -> Figure:
+    """A group of bars for each row, and in it a bar for each column.
+
+    The axis leaves room for a bar of `reach`, so that it can stay still while the bars change.
+    """
+    figure, axes = theme.panels(height=3.0, margins=_MARGINS | {"left": 0.14, "right": 0.96})
     places, height = np.arange(len(bars)), 0.8 / bars.shape[1]
     for i, (name, values) in enumerate(bars.items()):
         offset = (i + 0.5) * height - 0.4
         drawn = axes.barh(places + offset, values, height, color=theme.COLOURS[i], label=name)
         axes.bar_label(drawn, fmt="{:,.0f}", padding=3, fontsize=8.5)
     axes.set_yticks(places, bars.index)
-    axes.set_xlim(0, 1.18 * bars.to_numpy().max() or 1)
+    axes.set_xlim(0, 1.18 * max(bars.to_numpy().max(), reach) or 1)
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     theme.money_ticks(axes.xaxis)

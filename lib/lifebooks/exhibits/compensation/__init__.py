@@ -1,0 +1,71 @@
+"""Workbook 04's exhibits. Each shows one result in the `book`, and records it."""
+
+from lifebooks.exhibits.compensation.capital import (
+    aggregations,
+    beyond_the_paper,
+    deaths,
+    distributions,
+    elasticities,
+    scr_bars,
+    shock_on_levy,
+    side_by_side,
+)
+from lifebooks.exhibits.compensation.closing import answer, checks, origins, published_case
+from lifebooks.exhibits.compensation.interest import cir_fit, next_curve, on_curves, reserve_at_risk
+from lifebooks.exhibits.compensation.reserve import (
+    basis,
+    beneficiaries,
+    best_estimate,
+    death,
+    incapacity,
+    legal_doubts,
+    levies,
+    long_run,
+    one_pension,
+    pension_factors,
+    redemption,
+)
+from lifebooks.exhibits.compensation.revisions import (
+    by_law,
+    computed,
+    expected_revisions,
+    law_used,
+    laws,
+    revision_range,
+)
+
+__all__ = [
+    "aggregations",
+    "answer",
+    "basis",
+    "beneficiaries",
+    "best_estimate",
+    "beyond_the_paper",
+    "by_law",
+    "checks",
+    "cir_fit",
+    "computed",
+    "death",
+    "deaths",
+    "distributions",
+    "elasticities",
+    "expected_revisions",
+    "incapacity",
+    "law_used",
+    "laws",
+    "legal_doubts",
+    "levies",
+    "long_run",
+    "next_curve",
+    "on_curves",
+    "one_pension",
+    "origins",
+    "pension_factors",
+    "published_case",
+    "redemption",
+    "reserve_at_risk",
+    "revision_range",
+    "scr_bars",
+    "shock_on_levy",
+    "side_by_side",
+]
