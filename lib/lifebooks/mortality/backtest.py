@@ -39,6 +39,8 @@ def backtest(
     Errors are weighted by deaths. A band holds process risk, drift uncertainty and the Poisson
     noise of the outcome. Period terms follow a random walk unless `orders` names the model.
     """
+    if not last_years:
+        return pd.DataFrame(columns=["error", "bias", "coverage", "unconverged"], dtype=float)
     year_weights = year_weights or {}
     scored = population.weights(years=year_weights) * np.isfinite(population.log_rates)
     cells: dict[str, list[Floats]] = {}

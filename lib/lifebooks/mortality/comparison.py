@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from lifebooks.mortality.family import MODELS, Fit
+from lifebooks.core.shown import Shown
+from lifebooks.mortality.family import MODELS, Fit, Model
 from lifebooks.mortality.fitting import fit, projectable
 from lifebooks.mortality.forecast import forecast
 from lifebooks.mortality.population import Population
@@ -19,7 +20,7 @@ LEAST_OLDER_AGES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Shown):
     """Deviances and BIC can be compared only within one of these."""
 
     population: Population
@@ -29,6 +30,13 @@ class Comparison:
     @property
     def ages(self) -> tuple[int, int]:
         return int(self.population.ages[0]), int(self.population.ages[-1])
+
+    @property
+    def models(self) -> dict[str, Model]:
+        return {name: each.model for name, each in self.fits.items()}
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary()
 
     def summary(self) -> pd.DataFrame:
         return pd.DataFrame.from_dict({n: each.summary() for n, each in self.fits.items()}, "index")

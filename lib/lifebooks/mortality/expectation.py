@@ -1,14 +1,28 @@
-"""How far chance in the deaths could move a graduated table's expectation of life."""
+"""Expectations of life: year by year on a projection, and with an interval on a graduation."""
 
 import numpy as np
+import pandas as pd
 
-from lifebooks.core import Estimate, Floats, survival_from
+from lifebooks.core import Estimate, Floats, LifeTable, survival_from
 from lifebooks.core.risk_measures import Z_95
 from lifebooks.mortality.closure import close
 from lifebooks.mortality.laws import LawFit
 from lifebooks.mortality.whittaker import Graduation
 
 _STEP = 1e-5
+_FOLLOWED_TO = 105
+
+
+def period_expectations(table: LifeTable, age: int) -> pd.Series:
+    """The expectation at `age` on each year's own rates."""
+    q = table.q[int(table.require_ages(age)) - table.first_age :]
+    return pd.Series(survival_from(q.T).sum(axis=-1) - 0.5, table.years)
+
+
+def cohort_expectations(table: LifeTable, age: int) -> pd.Series:
+    """The expectation at `age` in each year, for the cohorts that the table follows to 105."""
+    count = max(1, len(table.years) - max(_FOLLOWED_TO - age, 0))
+    return pd.Series({year: table.expectation(age, year).item() for year in table.years[:count]})
 
 
 def expectation_interval(

@@ -169,6 +169,18 @@ class Fit:
         names = ("deviance", "log_likelihood", "parameters", "bic", "converged", "ridge")
         return {name: getattr(self, name) for name in names}
 
+    def to_frame(self) -> pd.DataFrame:
+        """Every estimate, by its term and the age, year or year of birth that it is `at`."""
+        data, terms = self.population, self.terms
+        series = {"a": pd.Series(terms.a, data.ages)}
+        for number, (b, k) in enumerate(zip(terms.factors, terms.k, strict=False), 1):
+            series[f"b{number}"] = pd.Series(b, data.ages)
+            series[f"k{number}"] = pd.Series(k, data.years)
+        if terms.gamma is not None:
+            series["b0"] = pd.Series(terms.factors[-1], data.ages)
+            series["gamma"] = pd.Series(terms.gamma, data.cohorts)
+        return pd.concat(series, names=["term", "at"]).reset_index(name="value")
+
     def __repr__(self) -> str:
         state = "" if self.converged else ", not converged"
         return (

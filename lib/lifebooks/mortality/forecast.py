@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.core import Floats, Ints, LifeTable
+from lifebooks.core.shown import Shown
 from lifebooks.mortality.arima import Arima, fit_arima
 from lifebooks.mortality.closure import close
 from lifebooks.mortality.family import Fit, Order, Terms
@@ -35,7 +37,7 @@ class Closure:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Shown):
     """With `observed_jump_off`, the last full year's residuals stay in every later year."""
 
     fit: Fit
@@ -70,6 +72,11 @@ class Forecast:
     def log_rates(self) -> Floats:
         """The median of ln m, by age and future year."""
         return self.terms().log_rates(self.cohort_of)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The median central rates, by age and future year."""
+        ages = pd.Index(self.fit.population.ages, name="age")
+        return pd.DataFrame(np.exp(self.log_rates()), ages, pd.Index(self.years, name="year"))
 
     def log_variance(self) -> Floats:
         """The variance of ln m from process risk and the drift's uncertainty."""

@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.core import Floats, Ints
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError, listed
 
 LEAST_SPAN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Population:
+class Population(Shown):
     """Matrices by age and year. `nominal` counts were made up from rates, to weigh them."""
 
     ages: Ints
@@ -93,6 +95,12 @@ class Population:
             )
         kept = (self.cohort_of >= cohort_clip) & (self.cohort_of < len(self.cohorts) - cohort_clip)
         return (kept & (self.exposure > 0)) * self.year_weights(years or {})
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each cell, as `read_population` takes them."""
+        cells = pd.MultiIndex.from_product([self.years, self.ages], names=["year", "age"])
+        counts = {"deaths": self.deaths.T.ravel(), "exposure": self.exposure.T.ravel()}
+        return pd.DataFrame(counts, cells).reset_index()
 
     def __repr__(self) -> str:
         return (

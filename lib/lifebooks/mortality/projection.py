@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
 from lifebooks.mortality.arima import RANDOM_WALK, Arima, candidates, fit_arima
 from lifebooks.mortality.family import FREE, Fit, Order
@@ -13,13 +15,21 @@ from lifebooks.mortality.runaway import YEARS_JUDGED, Stray, stray
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class Projection(Shown):
     """`tried` holds the ARIMA models of the period index, with the one that is used first."""
 
     ahead: Forecast
     closure: Closure
     tried: list[Arima]
     warnings: list[str]
+
+    @property
+    def trend(self) -> Arima:
+        return self.tried[0]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The closed table."""
+        return self.ahead.table(self.closure).to_frame()
 
     def expectation(self, age: int) -> float:
         return float(self.ahead.table(self.closure).expectation(age))

@@ -1,5 +1,7 @@
 """Finding the years that stand apart from the trend, such as wars and epidemics."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -11,12 +13,23 @@ NEIGHBOURS = 4
 PANDEMIC = (2020, 2021, 2022)
 LEAST_EXCESS = 0.05
 YEARS_BEFORE = 10
+LEAST_YEARS_LEFT = 10
 
 
 def flagged_years(population: Population) -> list[int]:
     """The years that stand apart from their neighbours, and the pandemic's where it struck."""
     scores = year_scores(population)
     return sorted({*scores.index[scores.abs() > THRESHOLD].tolist(), *pandemic_excess(population)})
+
+
+def other_weightings(
+    population: Population, year_weights: Mapping[int, float], flagged: Sequence[int]
+) -> dict[str, dict[int, float]]:
+    """The weights by year worth trying: every year in full, and none on the flagged years."""
+    others: dict[str, dict[int, float]] = {"all_years": {}} if year_weights else {}
+    if flagged and len(population.years) - len({*flagged, *year_weights}) >= LEAST_YEARS_LEFT:
+        others["without_flagged"] = {**year_weights, **dict.fromkeys(flagged, 0.0)}
+    return others
 
 
 def year_scores(population: Population) -> pd.Series:

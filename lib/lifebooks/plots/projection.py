@@ -12,6 +12,8 @@ from lifebooks.mortality.family import Fit
 from lifebooks.mortality.population import Population
 from lifebooks.plots import theme
 
+_MARGINS = {"left": 0.1, "right": 0.98, "bottom": 0.14, "top": 0.9}
+
 
 def history(population: Population) -> Figure:
     figure, (left, right) = theme.panels(1, 2)
@@ -39,6 +41,32 @@ def lee_carter_terms(fits: Mapping[str, Fit]) -> Figure:
     pace.set(title="b(x): pace", xlabel="Age", ylabel="Share of the change")
     index.set(title="k(t): trend", xlabel="Year", ylabel="Index")
     figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def one_year(population: Population, year: int, log_rates: Floats, level: Floats) -> Figure:
+    """A year's observed rates and the model's `log_rates`, as shares of the rates at `level`."""
+    figure, axes = theme.panels(margins=_MARGINS)
+    shares = np.exp(population.log_rates - level[:, None])
+    observed = shares[:, year - population.years[0]]
+    axes.axhline(1, color=theme.GREY, linewidth=1)
+    axes.plot(population.ages, observed, "o", color=theme.INK, markersize=3, label="Observed")
+    axes.plot(population.ages, np.exp(log_rates - level), "-", color=theme.BLUE, label="Lee-Carter")
+    axes.set_ylim(np.nanmin(shares) / 1.15, np.nanmax(shares) * 1.15)
+    theme.percent_ticks(axes.yaxis)
+    theme.whole_ticks(axes.xaxis)
+    axes.set(title=f"Death rates in {year}", xlabel="Age", ylabel="Share of the age's average rate")
+    axes.legend(loc="upper right")
+    return figure
+
+
+def improvement(by_age: pd.Series) -> Figure:
+    figure, axes = theme.panels(height=2.7)
+    axes.axhline(0, color=theme.GREY, linewidth=1)
+    axes.plot(by_age)
+    theme.percent_ticks(axes.yaxis)
+    theme.whole_ticks(axes.xaxis)
+    theme.label(axes, "Improvement at the past's average pace", "Age", "Fall in the rate, a year")
     return figure
 
 
@@ -121,9 +149,24 @@ def bands_by_source(bands: Mapping[str, pd.DataFrame], central: Mapping[str, flo
 def expectations(lines: Mapping[str, pd.Series], title: str) -> Figure:
     figure, axes = theme.panels()
     for name, values in lines.items():
-        axes.plot(values, label=name, marker="." * (len(values) == 1))
+        axes.plot(values, label=name, marker="." if len(values) == 1 else "")
     theme.whole_ticks(axes.xaxis)
     theme.label(axes, title, "Year", "Years")
+    return figure
+
+
+def own_view(
+    fitted: pd.Series, reported: pd.Series, tried: pd.Series, age: int, cohort: float
+) -> Figure:
+    """Period expectations by year. The axis holds twice the reported gain, so it seldom moves."""
+    figure, axes = theme.panels(margins=_MARGINS)
+    for name, values in {"Fitted": fitted, "This report": reported, "Your settings": tried}.items():
+        axes.plot(values, label=name, marker="." if len(values) == 1 else "")
+    axes.update_datalim([(reported.index[-1], 2 * reported.iloc[-1] - fitted.iloc[-1])])
+    theme.whole_ticks(axes.xaxis)
+    title = f"Period expectation at {age}. On your settings, the cohort's is {cohort:.2f} years"
+    axes.set(title=title, xlabel="Year", ylabel="Years")
+    axes.legend(loc="upper left")
     return figure
 
 

@@ -1,0 +1,17 @@
+"""The kinds of the parameters of workbooks 01 to 03."""
+
+from lifebooks import kinds
+
+Age = kinds.AGE
+Ages = kinds.AGES
+ClosureRule = kinds.choice("kannisto", "log_quadratic")
+Sex = kinds.SEX
+Years = kinds.YEARS
+
+Band = kinds.number(0.5, 0.999)
+JumpOff = kinds.choice("fitted", "observed")
+ModelName = kinds.choice("lc_svd", "lc", "rh", "rh_full", "apc", "cbd", "m6", "m7", "plat")
+Order = kinds.ARIMA_ORDER
+Size = kinds.count(10_000, 10**10)
+YearList = kinds.YEAR_LIST
+YearWeights = kinds.YEAR_WEIGHTS
