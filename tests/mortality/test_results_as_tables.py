@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
+from lifebooks.inputs.experience import read_experience
 from lifebooks.inputs.population import read_population, read_us_rates
 from lifebooks.mortality.comparison import compare
 from lifebooks.mortality.expectation import cohort_expectations, period_expectations
 from lifebooks.mortality.family import MODELS
 from lifebooks.mortality.projection import Projector
 from lifebooks.mortality.shock_years import other_weightings
+from lifebooks.mortality.whittaker import graduate
 from lifebooks.parameters.mortality import ModelName
 
 DATA = read_us_rates("male").within((60, 89), (1985, 2007))
@@ -27,6 +29,15 @@ def test_the_notebook_offers_every_model_and_no_other():
 def test_a_population_s_table_reads_back_as_the_population(write):
     again = read_population(write(DATA.to_frame().to_csv(index=False)))
     np.testing.assert_allclose([again.deaths, again.exposure], [DATA.deaths, DATA.exposure])
+
+
+def test_an_experience_and_its_graduation_show_themselves_by_age():
+    data = read_experience("sample:portugal_market_experience.csv", True).fitted_on((18, 100))
+    smooth = graduate(data)
+    counts, rates = data.to_frame(), smooth.to_frame()
+    assert counts["central exposure"] @ rates["rate"] == pytest.approx(counts["deaths"].sum())
+    assert rates.eval("low < rate < high").all()
+    assert all("<table" in result._repr_html_() for result in (data, smooth))
 
 
 def test_a_fit_s_table_gives_back_its_rates():

@@ -1,4 +1,5 @@
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,10 @@ import statsmodels.genmod.families as families
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from lifebooks import InputError, read_table
+from lifebooks.exhibits.graduation import choose
+from lifebooks.exhibits.graduation.closing import published_figures
+from lifebooks.inputs.experience import read_experience
+from lifebooks.mortality import geometric
 from notebook_runs import numbers_in, parameters_of, published_file, results_of
 
 CHANGES = {
@@ -136,3 +141,29 @@ def test_an_experience_with_no_years_meets_the_standard_s_latest_and_is_told():
 def test_parameters_that_the_file_cannot_meet_are_refused(parameters, cause):
     with pytest.raises(InputError, match=cause):
         results_of("01", **parameters)
+
+
+def test_the_notebook_s_improvement_is_the_library_s(tmp_path):
+    results = results_of("01", tmp_path)
+    table = read_table(tmp_path / "life_table.csv")
+    loaded = geometric.improve(table, "female", 0, 0.2)
+    assert results["improvement"]["female"]["cohort_loaded"] == pytest.approx(
+        loaded.expectation(65)
+    )
+
+
+def test_the_published_case_is_met_to_three_per_cent():
+    figures = published_figures()
+    assert figures["This workbook"].to_numpy() == pytest.approx(figures["Published"], rel=0.03)
+
+
+@pytest.mark.parametrize(("ages", "join"), [((18, 100), 95), ((40, 80), 80), ((93, 100), 97)])
+def test_the_graduation_is_kept_to_95_where_the_ages_allow(ages, join):
+    data = read_experience("sample:portugal_market_experience.csv", True).fitted_on(ages)
+    assert choose.join(SimpleNamespace(closure_age=None), data) == join
+
+
+def test_a_standard_with_none_of_the_ages_is_refused(write):
+    children = write("age,qx\n" + "".join(f"{age},0.001\n" for age in range(15)))
+    with pytest.raises(InputError, match="none of ages 18-100"):
+        results_of("01", standard=children)

@@ -9,6 +9,7 @@ from lifebooks.mortality.closure import close
 from lifebooks.mortality.laws import LawFit
 from lifebooks.mortality.whittaker import Graduation
 
+Graduated = Graduation | LawFit
 _STEP = 1e-5
 _FOLLOWED_TO = 105
 
@@ -26,7 +27,7 @@ def cohort_expectations(table: LifeTable, age: int) -> pd.Series:
 
 
 def expectation_interval(
-    fit: Graduation | LawFit, ages: tuple[int, int], last_age: int, closure: str, age: int
+    fit: Graduated, ages: tuple[int, int], last_age: int, closure: str, age: int
 ) -> Estimate:
     """The expectation at `age` with its 95% interval, when `fit` is kept on `ages` and closed.
 

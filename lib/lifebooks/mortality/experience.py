@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.core import Bools, Floats, Ints
+from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError, listed
 from lifebooks.mortality.poisson import actual_over_expected, exact_interval
 
 
 @dataclass(frozen=True, eq=False)
-class Experience:
+class Experience(Shown):
     """`exposure` is as given: `initial` (lives at the start of the year) or else central.
 
     `cells` keeps the file's `age, year, sex, deaths, exposure` from before they were added up.
@@ -78,6 +79,14 @@ class Experience:
                 f"{first}-{last}. A fit needs four at least."
             )
         return part.where(part.exposure > 0)
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {
+            "deaths": self.deaths,
+            "exposure": self.exposure,
+            "central exposure": self.central,
+        }
+        return pd.DataFrame(columns, index=pd.Index(self.ages, name="age"))
 
     def crude_rates(self) -> pd.DataFrame:
         """Central rates by age, with exact 95% intervals."""

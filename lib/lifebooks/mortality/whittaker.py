@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
 from lifebooks.core import Floats, Ints
 from lifebooks.core.risk_measures import Z_95
+from lifebooks.core.shown import Shown
 from lifebooks.mortality import poisson
 from lifebooks.mortality.experience import Experience
 
@@ -15,7 +17,7 @@ LOG10_SMOOTHING = (-1.0, 9.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Graduation:
+class Graduation(Shown):
     """Log central rates at every age from the first to the last, gaps included."""
 
     ages: Ints
@@ -40,6 +42,12 @@ class Graduation:
         """The pointwise 95% band."""
         margin = Z_95 * self.standard_errors
         return np.exp(self.log_rates - margin), np.exp(self.log_rates + margin)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Central rates by age, with the 95% band."""
+        low, high = self.band()
+        columns = {"rate": np.exp(self.log_rates), "low": low, "high": high}
+        return pd.DataFrame(columns, index=pd.Index(self.ages, name="age"))
 
     def __repr__(self) -> str:
         return (

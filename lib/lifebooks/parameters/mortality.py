@@ -5,9 +5,15 @@ from lifebooks import kinds
 Age = kinds.AGE
 Ages = kinds.AGES
 ClosureRule = kinds.choice("kannisto", "log_quadratic")
+Exposure = kinds.choice("central", "initial")
 Sex = kinds.SEX
 Years = kinds.YEARS
 
+# Graduation
+Graduation = kinds.choice("whittaker", "gompertz", "makeham", "kannisto")
+Penalty = kinds.number(0.001, 1e10)
+
+# Projection
 Band = kinds.number(0.5, 0.999)
 JumpOff = kinds.choice("fitted", "observed")
 ModelName = kinds.choice("lc_svd", "lc", "rh", "rh_full", "apc", "cbd", "m6", "m7", "plat")

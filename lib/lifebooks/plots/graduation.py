@@ -8,9 +8,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lifebooks.core import Floats, Ints, LifeTable
+from lifebooks.mortality.poisson import to_central_rate
+from lifebooks.mortality.whittaker import Graduation
 from lifebooks.plots import theme
 
 RATE = "Deaths per year of exposure"
+_MARGINS = {"left": 0.11, "right": 0.98, "bottom": 0.13, "top": 0.91}
 
 
 def crude_points(axes: Any, crude: pd.DataFrame) -> None:
@@ -44,6 +47,40 @@ def rates_by_age(
     return figure
 
 
+def tried_rates(
+    crude: pd.DataFrame, lines: Mapping[str, pd.Series], title: str, top: float = 0
+) -> Figure:
+    """For an explorer: the crude rates fix the axis, which reaches `top` at least."""
+    figure, axes = theme.panels(height=3.9, margins=_MARGINS)
+    crude_points(axes, crude)
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    for name, rates in lines.items():
+        axes.plot(rates.index, rates, label=name)
+    axes.set_ylim(low, max(high, top))
+    theme.log_scale(axes.yaxis)
+    theme.whole_ticks(axes.xaxis)
+    axes.set(title=title, xlabel="Age", ylabel=RATE)
+    axes.legend(loc="upper left")
+    return figure
+
+
+def smoothing(crude: pd.DataFrame, tried: Graduation) -> Figure:
+    title = (
+        f"{tried.degrees_of_freedom:.1f} free parameters, and a deviance of {tried.deviance:,.1f}"
+    )
+    return tried_rates(crude, {"Whittaker-Henderson": tried.to_frame()["rate"]}, title)
+
+
+def closure(crude: pd.DataFrame, tried: LifeTable, join: int, age: int) -> Figure:
+    """The last forty ages observed, and those beyond."""
+    living, start = tried.q < 1, crude.index[-1] - 40
+    rates = pd.Series(to_central_rate(tried.q[living]), tried.ages[living])
+    lines = {"Graduated": rates.loc[start:join], "Closure": rates.loc[join:]}
+    title = f"Expectation of life at {age}: {tried.expectation(age):.2f} years"
+    return tried_rates(crude.loc[start:], lines, title, top=3)
+
+
 def residuals(ages: Ints, by_model: Mapping[str, Floats]) -> Figure:
     figure, grid = theme.panels(2, 2, height=4.4, sharex=True, sharey=True)
     for axes, (name, values) in zip(grid.flat, by_model.items(), strict=True):
@@ -71,7 +108,8 @@ def improvement_factors(factors: Mapping[str, pd.DataFrame]) -> Figure:
     for axes, (title, frame) in zip(row, factors.items(), strict=True):
         for name, values in frame.items():
             colour = theme.RED if "female" in str(name) else theme.BLUE
-            dashes = ":" if "loaded" in str(name) else "--" if "female" in str(name) else "-"
+            unloaded = "--" if "female" in str(name) else "-"
+            dashes = ":" if "loaded" in str(name) else unloaded
             axes.plot(frame.index, values, dashes, color=colour, label=name)
         theme.percent_ticks(axes.yaxis)
         axes.set(title=title, xlabel="Age")
