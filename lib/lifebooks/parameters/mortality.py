@@ -21,3 +21,8 @@ Order = kinds.ARIMA_ORDER
 Size = kinds.count(10_000, 10**10)
 YearList = kinds.YEAR_LIST
 YearWeights = kinds.YEAR_WEIGHTS
+
+# Relation to a population
+FitMethod = kinds.choice("poisson", "ols")
+RelationName = kinds.choice("cox", "plt", "plt_by_age", "brass")
+Spread = kinds.number(0.001, 1)
