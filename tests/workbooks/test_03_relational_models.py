@@ -1,11 +1,18 @@
 import runpy
+from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from lifebooks import InputError, read_basis, read_table
+from lifebooks import Curve, InputError, annuity, read_basis, read_table
+from lifebooks.exhibits.relational import choose
+from lifebooks.exhibits.relational.closing import published_figures
+from lifebooks.mortality.relational import TITLES, Relation, buhlmann_credibility
+from lifebooks.parameters.mortality import RelationName
 from notebook_runs import ROOT, numbers_in, parameters_of, published_file, results_of
 
 PROJECTION = "sample:portugal_projected_table.csv"
@@ -178,3 +185,55 @@ def test_the_sample_projection_is_what_its_generator_makes():
     assert read_table("sample:portugal_projected_table.csv").q == pytest.approx(
         made.to_numpy(), rel=1e-4
     )
+
+
+def test_the_notebook_offers_every_relation_and_no_other():
+    assert RelationName.words.replace(" or ", ", ").split(", ") == list(TITLES)
+
+
+def test_the_notebook_s_formulas_are_the_library_s(tmp_path):
+    with mock.patch("lifebooks.exhibits.relational.one_pension") as shown:
+        results = results_of("03", tmp_path, credibility="auto", prior_spread=0.05)
+    expected = results["total_deaths"] / results["actual_over_expected"]
+    assert results["credibility"]["used"] == pytest.approx(buhlmann_credibility(expected, 0.05))
+    _, age, *pensions = shown.call_args.args
+    tables = read_table("soa:32006"), read_table(tmp_path / "portfolio_table.csv")
+    monthly = [annuity(table, Curve.flat(0.045), age, per_year=12) for table in tables]
+    assert pensions == pytest.approx(monthly)
+
+
+@pytest.mark.parametrize("method", ["poisson", "ols"])
+def test_the_weights_that_are_drawn_give_cox_s_factor(method):
+    with mock.patch("lifebooks.exhibits.relational.say_of_ages") as shown:
+        results = results_of("03", exposure_type="central", method=method)
+    weights = shown.call_args.args[1][method]
+    rows = pd.read_csv(ROOT / "data/portugal_insurer_experience.csv", index_col="age", comment="#")
+    m_ref = -np.log1p(-read_table("sample:portugal_population_table.csv").at(weights.index))
+    ratios = (rows["deaths"] / rows["exposure"])[weights.index] / m_ref
+    assert weights @ ratios == pytest.approx(results["cox"]["theta"])
+
+
+def test_a_relation_that_did_not_converge_is_passed_over_or_refused():
+    sound = Relation("cox", {"theta": 1.0}, {"theta": 0.1}, 18)
+    relations = {"cox": sound, "brass": replace(sound, model="brass", converged=False)}
+    bic = pd.Series({"cox": 9.0, "brass": 1.0})
+    assert choose.relation(SimpleNamespace(model=None), relations, bic) == "cox"
+    with pytest.raises(InputError, match="brass did not converge"):
+        choose.relation(SimpleNamespace(model="brass"), relations, bic)
+
+
+def test_a_reference_with_none_of_the_ages_is_refused(portfolio, write):
+    children = gompertz(write, HEAVY, last=20)
+    with pytest.raises(InputError, match="has none of the ages"):
+        results_of("03", **portfolio | {"reference": children})
+
+
+def test_only_the_sample_insurer_has_a_peer_unasked(portfolio):
+    assert default_results()["peer"]["cox"]["theta"] == pytest.approx(1.08848, abs=5e-6)
+    assert "peer" not in results_of("03", **portfolio)
+
+
+def test_the_published_case_meets_the_paper_s_cox_and_plt():
+    figures = published_figures().loc[["Cox θ", "PLT factor"]]
+    here, printed = (figures.filter(like=words).to_numpy() for words in ("here", "published"))
+    assert here == pytest.approx(printed, abs=1e-4)

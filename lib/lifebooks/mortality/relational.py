@@ -1,6 +1,6 @@
 """A portfolio's mortality as a function of a reference population's.
 
-Cox: m = θ m_ref.  Workgroup PLT: q = e q_ref.  Brass: ln m = θ₁ + θ₂ ln m_ref.
+Cox: m = θ m_ref.  Workgroup PLT: q = f q_ref.  Brass: ln m = θ₁ + θ₂ ln m_ref.
 """
 
 from dataclasses import dataclass, replace

@@ -1,6 +1,7 @@
 """Figures of a portfolio's mortality against a reference population's."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,12 +25,20 @@ def ratios_by_band(ratios: Mapping[str, pd.DataFrame]) -> Figure:
         axes.errorbar(places, table["A/E"], errors, fmt="os"[order], markersize=4, label=name)
     axes.axhline(1, color=theme.INK, linewidth=1)
     axes.set_xticks(range(len(bands)), bands)
-    axes.set_ylim(
-        0, min(axes.get_ylim()[1], 1.4 * max(t["A/E"].max() for t in ratios.values()) + 1)
-    )
-    theme.percent_ticks(axes.yaxis)
+    _ratio_axis(axes, pd.concat([table["A/E"] for table in ratios.values()]))
     theme.label(axes, "Actual over expected deaths, with 95% intervals", "Ages", "Of the reference")
     return figure
+
+
+def _ratio_axis(axes: Any, ratios: pd.Series) -> None:
+    """Logarithmic where a few large ratios would flatten the rest. Wide intervals run off it."""
+    low, high = min(ratios.min(), 1), max(ratios.max(), 1)
+    if high > 5 * low > 0:
+        axes.set(yscale="log", ylim=(low / 2, high * 2))
+        theme.log_scale(axes.yaxis)
+    else:
+        axes.set_ylim(0, 1.6 * high)
+    theme.percent_ticks(axes.yaxis)
 
 
 def by_age(lines: pd.DataFrame, title: str, unit: str, level: float) -> Figure:
@@ -56,8 +65,7 @@ def own_relation(data: Experience, m_ref: Floats, bands: pd.DataFrame, tried: Fl
     axes.errorbar(middles, ratios, errors, label="Actual over expected, by band", **dots)
     axes.plot(data.ages, tried / m_ref, "-", color=theme.BLUE, label="Your relation")
     axes.axhline(1, color=theme.INK, linewidth=0.8)
-    axes.set_ylim(0, 1.3 * ratios.max() + 0.7)
-    theme.percent_ticks(axes.yaxis)
+    _ratio_axis(axes, ratios)
     theme.whole_ticks(axes.xaxis)
     title = f"Your relation has a deviance of {deviance(data.deaths, data.central * tried):,.1f}"
     axes.set(title=title, xlabel="Age", ylabel="Of the reference's rate")
@@ -72,7 +80,7 @@ def credibility(weight: Callable[[Floats], Floats], expected: float) -> Figure:
     [earned] = weight(np.array([expected]))
     axes.plot(sizes, weight(sizes))
     axes.plot(expected, earned, "o", color=theme.RED)
-    axes.set(xlim=sizes[[0, -1]], ylim=(0, 1.05))
+    axes.set_ylim(0, 1.05)
     theme.log_scale(axes.xaxis)
     theme.percent_ticks(axes.yaxis)
     title = f"This portfolio, at the dot, earns a weight of {earned:.0%}"
@@ -99,18 +107,15 @@ def impacts(changes: pd.DataFrame, title: str) -> Figure:
     return theme.legend_below(figure, axes)
 
 
-def impact_by_age(change: pd.DataFrame, span: pd.DataFrame) -> Figure:
-    """A line for each type of beneficiary, on an axis that also holds all the values in `span`."""
+def impact_by_age(change: pd.DataFrame) -> Figure:
+    """A line for each type of beneficiary, up to an age at which a few lives no longer sway it."""
+    change = change.loc[: max(90, change.index[0] + 5)]
     figure, axes = theme.panels(height=3.3, margins=_MARGINS)
     axes.axhline(0, color=theme.INK, linewidth=0.8)
     for kind, values in change.dropna(axis=1, how="all").items():
         axes.plot(values.dropna(), label=f"{str(kind).title()}s")
-    axes.update_datalim(
-        [(span.index[0], span.min(axis=None)), (span.index[0], span.max(axis=None))]
-    )
-    axes.autoscale_view()
     theme.percent_ticks(axes.yaxis)
     theme.whole_ticks(axes.xaxis)
     axes.set(title="Change in reserve at each age", xlabel="Age", ylabel="Of the static reserve")
-    axes.legend(loc="upper left")
+    axes.legend()
     return figure

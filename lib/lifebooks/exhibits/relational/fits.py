@@ -1,6 +1,6 @@
 """The portfolio against its reference, and the relations between them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
@@ -11,8 +11,8 @@ from lifebooks.exhibits.relational.choose import Peer
 from lifebooks.mortality.experience import Experience
 from lifebooks.mortality.poisson import to_central_rate
 from lifebooks.mortality.relational import TITLES, Relation, fit_relation
+from lifebooks.plots import graduation as rate_plots
 from lifebooks.plots import relational as plots
-from lifebooks.plots.graduation import rates_by_age
 from lifebooks.relating.reserves import Reserving
 from lifebooks.workbook.book import Workbook
 
@@ -74,7 +74,7 @@ def curves(book: Workbook, data: Experience, fitted: Mapping[str, Floats], m_ref
     lines = {TITLES[name]: pd.Series(rates, data.ages) for name, rates in fitted.items()}
     lines["Reference"] = pd.Series(m_ref, data.ages)
     book.figure(
-        rates_by_age(data.crude_rates(), lines, "The relations against the crude rates"),
+        rate_plots.rates_by_age(data.crude_rates(), lines, "The relations against the crude rates"),
         alt="The four fitted relations and the reference, over the portfolio's crude death rates.",
     )
 
@@ -89,11 +89,12 @@ def say_of_ages(book: Workbook, shares: pd.DataFrame) -> None:
 
 
 def both_methods(
-    book: Workbook, by_method: Mapping[str, Relations], ratios: Mapping[str, Mapping[str, float]]
+    book: Workbook, by_method: Mapping[str, Relations], ratio: Callable[[Relation], float]
 ) -> None:
+    """`ratio` gives actual deaths over those that a fit expects."""
     columns = {
-        "A/E, likelihood": ratios["poisson"],
-        "A/E, least squares": ratios["ols"],
+        "A/E, likelihood": {name: ratio(fit) for name, fit in by_method["poisson"].items()},
+        "A/E, least squares": {name: ratio(fit) for name, fit in by_method["ols"].items()},
         "R², least squares": {name: fit.r_squared for name, fit in by_method["ols"].items()},
     }
     table = pd.DataFrame(columns).rename(index=TITLES)
