@@ -22,3 +22,14 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     every = list(items)
     shown = ", ".join(str(item) for item in every[:most])
     return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+
+
+def in_runs(numbers: Iterable[int]) -> str:
+    """Rising numbers in full, with each unbroken run as its ends: `4, 7-9`."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

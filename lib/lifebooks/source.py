@@ -10,8 +10,11 @@ from lifebooks.errors import InputError, suggest
 
 OPTIONS = (
     *("sheet", "columns", "ignore", "decimal", "dates", "as_of", "encoding"),
-    *("sex", "year", "currency", "va", "label"),
+    *("rows", "part", "years_are", "codes", "keep", "unit", "per_year", "ages"),
+    *("sex", "year", "currency", "va", "date", "compounding", "label"),
 )
+_LISTS = ("columns", "ignore", "codes", "keep", "unit")
+_FIRST_OPTION = re.compile(rf"#\s*({'|'.join(OPTIONS)})\s*=")
 
 
 def bundled(folder: str) -> Path:
@@ -23,14 +26,15 @@ def bundled(folder: str) -> Path:
 
 @dataclass(frozen=True)
 class Source:
-    """`location` is a path, `sample:NAME` or `soa:ID`."""
+    """`location` is a path, `sample:NAME` or `soa:ID`. A pandas `frame` stands in for a file."""
 
     location: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    frame: Any = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, reference: "Reference") -> "Source":
-        """From a path, from `path#sheet=2020&sex=male`, or from a mapping with `path`."""
+        """From a path or a DataFrame, `path#sheet=2020&sex=male`, or a mapping with `path`."""
         if isinstance(reference, Source):
             return reference
         if isinstance(reference, Mapping):
@@ -38,13 +42,17 @@ class Source:
             location = options.pop("path", None)
         elif isinstance(reference, str | Path):
             location, options = _split(str(reference).strip())
+        elif _is_frame(reference):
+            location, options = reference, {}
         else:
             raise InputError(f"{reference!r} is not a file. A standard table is written soa:2338.")
-        if not isinstance(location, str | Path) or not str(location):
-            raise InputError("A file is needed: give its path.")
         for name in options:
             if name not in OPTIONS:
                 raise InputError(f"'{name}' is not a file option. {suggest(name, OPTIONS)}")
+        if _is_frame(location):
+            return cls(f"{id(location)}/DataFrame", options, location)
+        if not isinstance(location, str | Path) or not str(location):
+            raise InputError("A file is needed: give its path.")
         return cls(str(location), options)
 
     @property
@@ -68,7 +76,7 @@ class Source:
 
     def within(self, folder: Path) -> "Source":
         """The same source, with a relative path taken from `folder`."""
-        if self.is_sample or self.is_standard:
+        if self.is_sample or self.is_standard or self.frame is not None:
             return self
         return Source(str(folder / self.path), self.options)
 
@@ -80,12 +88,20 @@ class Source:
 Reference = Source | str | Path | Mapping[str, Any]
 
 
+def _is_frame(given: Any) -> bool:
+    return hasattr(given, "iloc")  # asking pandas would import it
+
+
 def _split(text: str) -> tuple[str, dict[str, Any]]:
-    location, mark, tail = text.rpartition("#")
-    in_the_name = "=" not in tail and re.search(r"[/\\]|\.[A-Za-z]{3,4}$", tail)
-    if not mark or in_the_name:
-        return text, {}
-    if "=" not in tail:
-        return location, {"sheet": tail}
-    pairs = (part.partition("=") for part in tail.split("&"))
-    return location, {key.strip(): value.strip() for key, _, value in pairs}
+    """Options follow # or &, so that a message's advice can be added to any name as it stands."""
+    first = _FIRST_OPTION.search(text)
+    location, tail = (text[: first.start()], text[first.start() :]) if first else (text, "")
+    options: dict[str, Any] = {}
+    path, mark, short = location.rpartition("#")
+    if mark and not re.search(r"[/\\]|\.([A-Za-z]{2,4}|parquet)$", short):
+        location = path
+        tail = f"#{short}{tail}" if "=" in short else f"#sheet={short}{tail}"
+    _, *pairs = re.split(r"[#&]\s*(\w+)\s*=", tail)
+    for name, value in zip(pairs[::2], map(str.strip, pairs[1::2]), strict=True):
+        options[name] = f"{options[name]},{value}" if name in options and name in _LISTS else value
+    return location, options

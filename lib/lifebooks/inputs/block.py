@@ -1,198 +1,181 @@
-"""Finding the table on a sheet: its header, and the rows under it that are data."""
+"""The table on a sheet: the cells of each of our columns, in the rows that are data."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from itertools import zip_longest
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lifebooks.core import Ints
-from lifebooks.errors import InputError, listed
-from lifebooks.inputs.cells import CellError, Numbers
-from lifebooks.inputs.columns import Column, fold, match_header, own_names, split_unit
-from lifebooks.inputs.sheets import HEADER_WITHIN, Sheet
+from lifebooks.core import Floats, Ints
+from lifebooks.errors import InputError, in_runs, listed
+from lifebooks.inputs.columns import Column, ignored_places, own_names
+from lifebooks.inputs.formats.grid import Cells, Sheet, letter, pointer
+from lifebooks.inputs.layouts import rows as body
+from lifebooks.inputs.layouts.header import Header, birth_column, no_header
+from lifebooks.inputs.layouts.totals import total_rows
+from lifebooks.inputs.meanings import unused
+from lifebooks.inputs.meanings.options import add
+from lifebooks.inputs.meanings.words import fold, split_unit, times_a_year
 
 Found = TypeVar("Found")
-
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totaal|totale|sum|soma|summe|gesamt)\b\D*", re.I)
-_FOOTNOTE = re.compile(r"[#*].*|(source|notes?)\b.*|(.*\s){2}.*", re.I)
 
 
 @dataclass(frozen=True)
 class Block:
-    """The cells of each column that was found, with its header, and the rows they came from."""
+    """`rows` are as a spreadsheet numbers them. `others` are the labels of the unused columns.
+
+    The `dated` columns hold dates of birth, and `per_year` amounts make a year if the user said so.
+    """
 
     sheet: Sheet
-    headers: dict[str, Any]
-    cells: dict[str, NDArray[np.object_]]
+    headers: dict[str, str]
+    cells: dict[str, Cells]
     rows: Ints
+    others: Mapping[int, str] = field(default_factory=dict)
+    dated: frozenset[str] = frozenset()
+    per_year: Floats | int | None = None
 
 
 def on_one_sheet(
-    sheets: Iterable[Sheet], find: Callable[[Sheet], Found | None], wanted: Sequence[Column]
-) -> Found:
-    """What `find` finds, if it does so on exactly one sheet."""
+    sheets: Iterable[Sheet],
+    find: Callable[[Sheet], Found | None],
+    wanted: Sequence[Column],
+    narrow: Callable[[list[tuple[Sheet, Found]]], list[tuple[Sheet, Found]]] = list,
+) -> tuple[Sheet, Found]:
+    """What `find` finds, if it does so on one sheet alone, or `narrow` leaves one."""
     every = list(sheets)
     hits = [(sheet, found) for sheet in every if (found := find(sheet)) is not None]
     if not hits:
-        raise _no_header(every, wanted)
-    sheet, found = hits[0]
-    if len(hits) > 1:
+        raise no_header(every, wanted)
+    (sheet, found), *rest = hits = narrow(hits)
+    if rest:
         raise InputError(
             f"{sheet.source.name} has such a table on several sheets "
-            f"({listed(sheet.name for sheet, _ in hits)}). Name one: add #sheet={sheet.name}."
+            f"({listed((sheet.name for sheet, _ in hits), 50)}). For '{sheet.name}', "
+            f"{add(f'sheet={sheet.name}')}."
         )
-    return found
+    if others := [each.name for each in every if each is not sheet and each.filled.any()]:
+        sheet.reading.notes.append(f"Sheets not used: {', '.join(others)}.")
+    return sheet, found
 
 
-def birth_column(age: Column) -> Column:
-    """The date of birth that may stand in for an age: `spouse_birth_date` for `spouse_age`."""
-    whose = age.name.removesuffix("age")
-    spellings = (f"{whose}dob", f"{whose}date of birth")
-    return Column(f"{whose}birth_date", "text", required=False, synonyms=spellings)
-
-
-def _match(row: Sequence[Any], columns: Sequence[Column], sheet: Sheet) -> dict[str, list[int]]:
-    births = {column.name: birth_column(column) for column in columns if column.holds == "age"}
-    found = match_header(row, [*columns, *births.values()], sheet.source)
-    for age, birth in births.items():
-        places = found.pop(birth.name, None)
-        if places and age not in found:
-            found[age] = places
-    return found
-
-
-def find_header(sheet: Sheet, columns: Sequence[Column]) -> int | None:
-    """The first row that names every required column."""
-    required = {column.name for column in columns if column.required}
-    for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
-        named = any(isinstance(cell, str) and cell.strip()[:1].isalpha() for cell in row)
-        if named and required <= _match(row, columns, sheet).keys():
-            return index
-    return None
-
-
-def _no_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> InputError:
-    rows = [(sheet, i, row) for sheet in sheets for i, row in enumerate(sheet.rows[:HEADER_WITHIN])]
-    if not rows:
-        return InputError(f"{sheets[0].source.name} is empty.")
-    sheet, index, row = max(rows, key=lambda each: len(_match(each[2], columns, each[0])))
-    found = _match(row, columns, sheet)
-    missing = [column.name for column in columns if column.required and column.name not in found]
-    return InputError(
-        f"{sheet.place}: there is no column {' or '.join(repr(name) for name in missing)}. "
-        f"Row {index + 1} has: {listed(str(cell)[:30] for cell in row if str(cell).strip())}. "
-        f"To use a name of your own, add #columns={missing[0]}:NAME to the file's name."
-    )
-
-
-def cut_block(sheet: Sheet, header_row: int, columns: Sequence[Column]) -> Block:
+def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
     """The named columns under a header."""
-    header = sheet.rows[header_row]
-    found = _match(header, columns, sheet)
+    labels = header.labels
+    positions, dated = _positions(sheet, header, columns)
+    sheet = _rejoined(sheet, header)
+    used = {positions[column.name]: column for column in columns if column.name in positions}
+    rows = body.rows_under(sheet, header.rows, len(used))
+    body.check_widths(sheet, header.rows, rows, list(used))
+    rows, settled = body.kept_rows(sheet, labels, positions, rows)
+    settled |= ignored_places(labels, sheet.source)
+    others = note_columns(sheet, labels, positions, rows)
+    open_to_doubt = {place: label for place, label in others.items() if place not in settled}
+    absent = [column for column in columns if column.name not in positions]
+    _refuse_near_misses(sheet, open_to_doubt, absent)
+    is_total = total_rows(sheet, rows, used, open_to_doubt)
+    body.note_left_out(sheet, rows[is_total], "as totals")
+    rows = rows[~is_total]
+    if not len(rows):
+        raise InputError(f"{sheet.place} has totals but no data.")
+    if sum(column.required and not column.gaps for column in used.values()) > 2:
+        body.refuse_headings(sheet, rows)
+    if len(hidden := np.intersect1d(sheet.hidden, rows).astype(int)):
+        sheet.reading.warn(
+            f"{sheet.place}: row {in_runs(hidden[:100] + 1)} is hidden, by a filter or by hand. "
+            f"All {len(hidden):,} hidden rows were read. Show them, or leave them out with #keep."
+        )
+    cells = {name: sheet.columns[place].take(rows) for name, place in positions.items()}
+    headers = {name: labels[place] for name, place in positions.items()}
+    block = Block(sheet, headers, cells, rows + 1, others, dated)
+    if not any(column.holds == "id" for column in columns):
+        return block
+    return _as_lives(block, header, open_to_doubt, columns)
+
+
+def note_columns(
+    sheet: Sheet, labels: Sequence[str], positions: Mapping[str, int], rows: Ints
+) -> dict[int, str]:
+    """Record where each of our columns is, and list the rest. It gives their labels by place."""
+    for name, place in positions.items():
+        sheet.reading.columns[name] = f"{letter(place)} {labels[place]}".strip()
+    others = {
+        place: labels[place]
+        for place, cells in enumerate(sheet.columns)
+        if place not in positions.values() and (labels[place] or cells.take(rows).filled.any())
+    }
+    if others:
+        named = (label or f"@{letter(place)}" for place, label in others.items())
+        sheet.reading.notes.append(f"Columns not used: {', '.join(named)}.")
+    return others
+
+
+def _positions(
+    sheet: Sheet, header: Header, columns: Sequence[Column]
+) -> tuple[dict[str, int], frozenset[str]]:
+    """Each column's one place, and which of the ages are dates of birth."""
+    own, found, dated = own_names(sheet.source), dict(header.found), set()
+    for ours, theirs in own.items():
+        if max(found.get(ours, [len(sheet.columns)])) >= len(sheet.columns):
+            raise InputError(f"{sheet.place}: there is no column '{theirs}' to use as {ours}.")
+    for age in (column for column in columns if column.holds == "age"):
+        birth = birth_column(age).name
+        places = found.pop(birth, None)
+        if places and (age.name not in found or (birth in own and age.name not in own)):
+            found[age.name] = places
+            dated.add(age.name)
     for name, places in found.items():
         if len(places) > 1:
+            choices = (f"columns={name}:@{letter(i)} for '{header.labels[i]}'" for i in places)
             raise InputError(
-                f"{sheet.place}, row {header_row + 1}: more than one column could be {name} "
-                f"({listed(header[i] for i in places)}). Rename one, or add #columns={name}:NAME."
+                f"{sheet.place}, row {header.rows.stop}: more than one column could be {name}. "
+                f"Add #{' or #'.join(choices)} to the file's name."
             )
-    for ours, theirs in own_names(sheet.source).items():
-        if ours not in found and not ours.endswith("birth_date"):
-            raise InputError(f"{sheet.place}: there is no column '{theirs}' to use as {ours}.")
     positions = {name: places[0] for name, places in found.items()}
-    unused = [c for i, c in enumerate(header) if i not in positions.values() and str(c).strip()]
-    _refuse_near_misses(sheet, unused, [c for c in columns if c.name not in found])
-    if unused:
-        sheet.reading.notes.append(f"Columns not used: {listed(unused)}.")
-    return cut_positions(sheet, header_row, positions)
+    for place in {at for at in positions.values() if list(positions.values()).count(at) > 1}:
+        raise InputError(f"{sheet.place}: column {letter(place)} is given for two of ours.")
+    return positions, frozenset(dated)
 
 
-def _refuse_near_misses(sheet: Sheet, unused: Sequence[Any], absent: Sequence[Column]) -> None:
+def _rejoined(sheet: Sheet, header: Header) -> Sheet:
+    """In a file of one column, the commas are inside the numbers."""
+    if sheet.delimiter != "," or sheet.widths is None or not header.rows:
+        return sheet
+    if sheet.widths[header.rows[-1]] > 1:
+        return sheet
+    rows = zip(sheet.between(0, sheet.height), sheet.widths, strict=True)
+    whole = Cells.of_text([",".join(row[:width]) for row, width in rows])
+    return replace(sheet, columns=[whole], widths=np.minimum(sheet.widths, 1))
+
+
+def _refuse_near_misses(sheet: Sheet, others: Mapping[int, str], absent: Sequence[Column]) -> None:
     """A misspelt optional column would otherwise be replaced by its default."""
     names = {fold(column.name): column.name for column in absent if len(column.name) > 2}
-    for header in unused:
-        if fold(header) in fold(sheet.source.options.get("ignore", "")):
-            continue
-        stem = split_unit(str(header).split("(")[0])[0]
+    for place, label in others.items():
+        stem = split_unit(label.split("(")[0])[0]
         near = get_close_matches(stem, names, n=1, cutoff=0.87)
         near = near or [name for name in names if len(name) > 7 and name in stem]
         if near:
+            ours, theirs = names[near[0]], pointer(label, place)
             raise InputError(
-                f"{sheet.place}: is the column '{header}' meant as {names[near[0]]}? If so rename "
-                f"it, or add #columns={names[near[0]]}:{header}. If not, add #ignore={header}."
+                f"{sheet.place}: is the column '{label}' meant as {ours}? If so, "
+                f"{add(f'columns={ours}:{theirs}')}. If not, add #ignore={theirs}."
             )
 
 
-def cut_positions(sheet: Sheet, header_row: int, positions: dict[str, int]) -> Block:
-    """The cells under a header, less empty rows, repeated headers, totals and footnotes."""
-    header = sheet.rows[header_row]
-    body = sheet.rows[header_row + 1 :]
-    if len(header) == 1 and sheet.delimiter == ",":
-        body = [[",".join(row)] for row in body]  # one column: its commas are inside the numbers
-    filled = [i for i, row in enumerate(body) if any(c != "" and str(c).strip() for c in row)]
-    skipped = [i for i in filled if body[i] == header]
-    kept = [i for i in filled if body[i] != header] if skipped else filled
-    while kept and _is_footnote(body[kept[-1]], len(positions)):
-        skipped.append(kept.pop())
-    if kept and _is_total(body, kept, positions):
-        skipped.append(kept.pop())
-    if skipped:
-        numbers = listed(header_row + 2 + i for i in sorted(skipped))
-        sheet.reading.notes.append(f"Left out as totals, notes or headers: row {numbers}.")
-    if not kept:
-        raise InputError(f"{sheet.place} has a header in row {header_row + 1} but no data.")
-    rows = header_row + 2 + np.array(kept)
-    data = [body[i] for i in kept]
-    width = max(i for i, cell in enumerate(header) if str(cell).strip()) + 1
-    for number, row in zip(rows, data, strict=True) if sheet.delimiter else ():
-        if len(row) > width and any(cell.strip() for cell in row[width:]):
-            raise InputError(
-                f"{sheet.place}, row {number} has {len(row)} cells but the header has {width}. "
-                "Is there a separator inside a number or a name? Put such cells in quotes."
-            )
-        if len(row) < width and sheet.delimiter == " ":
-            raise InputError(f"{sheet.place}, row {number} has {len(row)} of {width} cells.")
-    across = list(zip_longest(header, *data, fillvalue=""))
-    cells = {name: np.array(across[i], dtype=object)[1:] for name, i in positions.items()}
-    return Block(sheet, {name: header[i] for name, i in positions.items()}, cells, rows)
-
-
-def _is_footnote(row: Sequence[Any], columns: int) -> bool:
-    texts = [str(cell).strip() for cell in row if str(cell).strip()]
-    if re.match(r"#\s|(source|notes?)\s*:", texts[0], re.I):
-        return True
-    return columns > 1 and len(texts) == 1 and bool(_FOOTNOTE.fullmatch(texts[0]))
-
-
-def _is_total(body: Sequence[Sequence[Any]], kept: list[int], positions: dict[str, int]) -> bool:
-    """Whether the last row is a total. The word alone is not enough: a life could carry it."""
-
-    def column(place: int) -> list[Any]:
-        return [body[k][place] if place < len(body[k]) else "" for k in kept]
-
-    last = dict(enumerate(str(cell).strip() for cell in body[kept[-1]]))
-    labelled = {place for place, text in last.items() if _TOTAL.fullmatch(text)}
-    numeric = {place for name, place in positions.items() if name not in ("id", "sex")}
-    given = [place for place in numeric if last.get(place)]
-    if not labelled:
-        headless = not last.get(min(positions.values())) and len(kept) > 2
-        return headless and bool(given) and all(_ends_in_its_sum(column(i)) for i in given)
-    lacking = (column(place)[:-1] for place in positions.values() if not last.get(place))
-    return (
-        bool(labelled & numeric)
-        or any(all(str(cell).strip() for cell in cells) for cells in lacking)
-        or (len(kept) > 2 and all(_ends_in_its_sum(column(place)) for place in given))
-    )
-
-
-def _ends_in_its_sum(cells: Sequence[Any]) -> bool:
-    try:
-        numbers = Numbers.read(cells)
-    except CellError:
-        return False
-    readings = (numbers.with_point, numbers.with_comma)
-    return any(np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-6) for values in readings)
+def _as_lives(
+    block: Block, header: Header, in_doubt: Mapping[int, str], columns: Sequence[Column]
+) -> Block:
+    sheet = block.sheet
+    cells = {place: sheet.columns[place].take(block.rows - 1) for place in block.others}
+    suspects = [unused.Unused(label, place, cells[place]) for place, label in in_doubt.items()]
+    unused.refuse_mixed_lives(sheet, suspects)
+    unused.warn_of_hints(sheet, suspects, [c for c in columns if c.name not in block.cells])
+    per_year = unused.stated_instalments(sheet, header.labels, cells)
+    yearly = [block.headers[c.name] for c in columns if c.is_yearly and c.required]
+    if yearly:
+        is_settled = per_year is not None or times_a_year(yearly[0]) is not None
+        titles = " ".join(" ".join(row) for row in sheet.head[: header.rows.stop - bool(header.rows)])
+        unused.check_frequency(sheet, suspects, is_settled, titles)
+    return replace(block, per_year=per_year)

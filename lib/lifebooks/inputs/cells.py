@@ -3,14 +3,22 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
-from typing import Any
+from datetime import date, timedelta
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lifebooks.core import Bools, Floats
+from lifebooks.inputs.formats.grid import Cells, as_numpy
 
-BLANKS = frozenset(["", ".", "-", "–", "na", "n/a", "nan", "null"])
+DASHES = ("-", "–", "—")
+BLANKS = frozenset(["", ".", "..", *DASHES, "na", "n/a", "nan", "null"])
+UNSAVED = "#UNSAVED!"
+ERRORS = (
+    *("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#NV", "#BEZUG!", "#WERT!", "#VALEUR!", "#N/D", "#N/B", "#¡REF!", "#¡VALOR!", UNSAVED),
+)
 
 
 class CellError(Exception):
@@ -20,53 +28,80 @@ class CellError(Exception):
         self.index, self.cause = index, cause
 
 
-def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.strip().lower() in BLANKS
+def is_blank(cell: str) -> bool:
+    return cell.strip().lower() in BLANKS
 
 
-_CURRENCY = re.compile(r"(?:US|R)?[$€£¥]|EUR|GBP|USD|CHF", re.IGNORECASE)
-_SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
-_WITH_POINT = re.compile(r"[-+]?(?=\.?\d)([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?([eE][-+]?\d+)?")
-_SWAP_MARKS = str.maketrans(".,", ",.")
+def refuse_errors(cells: Cells) -> None:
+    for index in np.flatnonzero(cells.among(ERRORS))[:1]:
+        if cells[index] == UNSAVED:
+            cause = "the formula's result was never saved. Open the file in Excel and save it."
+            raise CellError(index, cause)
+        raise CellError(index, f"'{cells[index]}' is a spreadsheet's error, not a number or a word.")
 
 
-def _number_readings(cell: Any) -> tuple[float, float, bool]:
-    """A cell read with a decimal point and with a decimal comma, and whether it has a % sign."""
-    if not isinstance(cell, str):
-        value = float(cell) if type(cell) in (int, float) else np.nan
-        return value, value, False
-    if cell.isdecimal():
-        return float(cell), float(cell), False
-    text = cell.strip().lstrip("'").replace("−", "-")
-    percent = False
-    if not _WITH_POINT.fullmatch(text):
-        text = _SPACED_THOUSANDS.sub("", _CURRENCY.sub("", text)).strip()
-        text = re.sub(r"^\((.*)\)$|^-\s+(.*)", r"-\1\2", text)
-        percent = text.endswith("%")
-        text = text.removesuffix("%").strip()
-    point, comma = (
-        float(spelling.replace(",", "")) if _WITH_POINT.fullmatch(spelling) else np.nan
-        for spelling in (text, text.translate(_SWAP_MARKS))
-    )
-    return point, comma, percent
+_CURRENCY = r"(?i)(?:US|R)?[$€£¥]|EUR|GBP|USD|CHF"
+_SPACE = r"[\s\p{Zs}'’]"
+_MISPLACED_SPACE = rf"(^|\D){_SPACE}|{_SPACE}(\d{{0,2}}(\D|$)|\d{{4}})"
+
+
+def _with_mark(words: pa.Array, mark: str, thousands: str) -> Floats:
+    whole = rf"[1-9]\d{{0,2}}([{thousands}]\d{{3}})+|\d+"
+    number = rf"^[-+]?(({whole})([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d{{1,3}})?$"
+    fits = pc.match_substring_regex(words, number)
+    plain = pc.replace_substring(pc.ascii_ltrim(words.filter(fits), "+"), thousands, "")
+    values = np.full(len(words), np.nan)
+    values[as_numpy(fits)] = as_numpy(pc.cast(pc.replace_substring(plain, mark, "."), pa.float64()))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _undressed(words: pa.Array) -> tuple[pa.Array, Bools]:
+    """Without currency, brackets, spaced thousands or a % sign; and which had that sign."""
+    text = pc.replace_substring(pc.ascii_ltrim(words, "'"), "−", "-")
+    text = pc.utf8_trim_whitespace(pc.replace_substring_regex(text, _CURRENCY, ""))
+    text = pc.replace_substring_regex(text, r"^\(\s*(.*?)\s*\)$|^-\s+(.*)$", r"-\1\2")
+    percent = as_numpy(pc.ends_with(text, "%"))
+    text = pc.utf8_trim_whitespace(pc.replace_substring_regex(text, "%$", ""))
+    closed_up = pc.replace_substring_regex(text, _SPACE, "")
+    return pc.if_else(pc.match_substring_regex(text, _MISPLACED_SPACE), text, closed_up), percent
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """Distinct cells read both ways. A reading that is impossible, or a blank, is NaN."""
+    """Cells read both ways. A reading that is impossible, or a blank, is NaN."""
 
-    cells: Sequence[Any]
+    cells: Cells
     with_point: Floats
     with_comma: Floats
     percent: Bools
 
     @classmethod
-    def read(cls, cells: Sequence[Any]) -> "Numbers":
-        point, comma, percent = np.array([*map(_number_readings, cells)]).reshape(-1, 3).T
-        for index in np.flatnonzero(~np.isfinite(point) & ~np.isfinite(comma)).tolist():
-            if not is_blank(cells[index]):
-                raise CellError(index, f"'{cells[index]}' is not a number.")
-        return cls(cells, point, comma, percent.astype(bool))
+    def read(cls, cells: Cells) -> "Numbers":
+        numbers = cls.where_possible(cells)
+        unread = np.flatnonzero(~numbers.filled)
+        blank = Cells(pc.utf8_lower(cells.take(unread).text)).among(BLANKS)
+        for index in unread[~blank][:1]:
+            raise CellError(index, f"'{cells[index]}' is not a number.")
+        return numbers
+
+    @classmethod
+    def where_possible(cls, cells: Cells) -> "Numbers":
+        words, codes = cells.distinct
+        point, comma = _with_mark(words, ".", ","), _with_mark(words, ",", ".")
+        percent = np.zeros(len(words), dtype=bool)
+        dressed = np.isnan(point) & np.isnan(comma)
+        if dressed.any():
+            bare, percent[dressed] = _undressed(words.filter(dressed))
+            point[dressed], comma[dressed] = _with_mark(bare, ".", ","), _with_mark(bare, ",", ".")
+        point, comma = point[codes], comma[codes]
+        if cells.stored is not None:
+            held = np.isfinite(cells.stored)
+            point[held] = comma[held] = cells.stored[held]
+        return cls(cells, point, comma, percent[codes])
+
+    @property
+    def filled(self) -> Bools:
+        return ~(np.isnan(self.with_point) & np.isnan(self.with_comma))
 
     def marks(self) -> set[str]:
         """The decimal marks that some cell can only be using."""
@@ -76,8 +111,7 @@ class Numbers:
 
     def values(self, mark: str | None) -> Floats:
         """The numbers under one decimal mark; with none, they must not depend on it."""
-        point, comma = self.with_point, self.with_comma
-        filled = ~(np.isnan(point) & np.isnan(comma))
+        point, comma, filled = self.with_point, self.with_comma, self.filled
         if mark is None:
             for i in np.flatnonzero(filled & (point != comma))[:1]:
                 raise CellError(
@@ -98,15 +132,14 @@ class Numbers:
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _TIME_OF_DAY = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
+_LATEST_YEAR = 2200  # a larger number is one of Excel's days
 
 
-def _date_readings(cell: Any) -> dict[str, date]:
+def _date_readings(cell: str) -> dict[str, date]:
     """The date that a cell gives under each order of day and month in which it is valid."""
-    if isinstance(cell, date):
-        return dict.fromkeys(("dmy", "mdy"), cell.date() if isinstance(cell, datetime) else cell)
-    text = _TIME_OF_DAY.sub("", str(cell).strip().lower().removesuffix(".0").replace("t0", " 0"))
-    if re.fullmatch(r"\d{5}", text):
-        return _date_readings(_EXCEL_DAY_ZERO + timedelta(days=int(text)))
+    text = _TIME_OF_DAY.sub("", cell.strip().lower().removesuffix(".0").replace("t0", " 0"))
+    if re.fullmatch(r"\d{4,5}", text) and int(text) > _LATEST_YEAR:
+        return dict.fromkeys(("dmy", "mdy"), _EXCEL_DAY_ZERO + timedelta(days=int(text)))
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     numbers = re.findall(r"\d+", text)
     named = [_MONTHS.index(w[:3]) + 1 for w in re.findall("[a-z]{3,}", text) if w[:3] in _MONTHS]
@@ -129,11 +162,11 @@ def _date_readings(cell: Any) -> dict[str, date]:
     return readings
 
 
-def looks_like_date(cell: Any) -> bool:
-    return bool(_date_readings(cell)) and not re.fullmatch(r"[\d.\s]{1,7}", str(cell))
+def looks_like_date(cell: str) -> bool:
+    return bool(_date_readings(cell)) and not re.fullmatch(r"[\d.\s]{1,7}", cell)
 
 
-def read_dates(cells: Sequence[Any], order: str | None) -> list[date | None]:
+def read_dates(cells: Sequence[str], order: str | None) -> list[date | None]:
     """Dates, None where blank. Without an order, the cells that allow only one decide it."""
     readings = [_date_readings(cell) for cell in cells]
     for index, (cell, reading) in enumerate(zip(cells, readings, strict=True)):

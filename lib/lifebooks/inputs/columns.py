@@ -1,16 +1,18 @@
 """What a file's columns hold, and how the headers that people write are matched to them."""
 
 import math
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from lifebooks.errors import InputError, suggest
+from lifebooks.inputs.meanings.options import lettered, pairs
+from lifebooks.inputs.meanings.words import fold, split_unit, times_a_year, without_period
 from lifebooks.source import Source
 
 Holds = Literal["text", "id", "sex", "choice", "age", "whole", "number", "amount", "share", "rate"]
+TEXTS = ("text", "id", "sex", "choice")
 
 SYNONYMS: Mapping[str, tuple[str, ...]] = {
     "id": (
@@ -18,9 +20,12 @@ SYNONYMS: Mapping[str, tuple[str, ...]] = {
         *("claim id", "claim no", "claim number", "pensioner id", "annuitant id", "ref"),
         *("reference", "identifier"),
     ),
-    "age": ("x", "ages", "age x", "attained age", "current age", "age last birthday", "idade"),
-    "year": ("calendar year", "years", "yr", "period", "ano", "annee"),
-    "sex": ("gender", "sexo", "sexe"),
+    "age": (
+        *("x", "ages", "age x", "attained age", "current age", "age last birthday", "age in years"),
+        *("idade", "edad", "alter", "eta", "leeftijd", "alder"),
+    ),
+    "year": ("calendar year", "years", "yr", "period", "ano", "annee", "jahr", "anno", "jaar"),
+    "sex": ("gender", "sexo", "sexe", "geschlecht", "sesso", "geslacht"),
     "birth_date": ("date of birth", "dob", "born", "birthday", "data de nascimento"),
     "deaths": ("death", "dx", "d", "actual deaths", "number of deaths", "death count", "obitos"),
     "exposure": (
@@ -54,64 +59,65 @@ class Column:
     choices: Mapping[str, tuple[str, ...]] | None = None
     gaps: bool = False
 
+    @property
+    def is_yearly(self) -> bool:
+        """An amount a year, which a file may give by the month."""
+        return self.name.startswith(("annual_", "step_amount"))
 
-def fold(text: object) -> str:
-    """Text without case, accents, spaces or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", str(text)).lower() if c.isalnum())
-
-
-_UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]\s*$")
-_PLAIN_UNIT = re.compile(r"(in)?(eur|euros?|gbp|usd|chf|years?|yrs|mf|[dmy]{6,8})?(pa|annual)?")
-
-
-def split_unit(header: object) -> tuple[str, float]:
-    """A header's folded name, and the factor that its unit puts on the values.
-
-    A unit that is not known stays in the name, so `amount (000s)` is never taken for `amount`.
-    """
-    text = str(header).strip()
-    unit = _UNIT.search(text)
-    name, inside = (text[: unit.start()], unit[1]) if unit else (text, "")
-    if "%" in text or fold(inside) in ("percent", "inpercent"):
-        return fold(name), 0.01
-    if "‰" in text or fold(inside) in ("per1000", "permille"):
-        return fold(name), 0.001
-    return fold(name if _PLAIN_UNIT.fullmatch(fold(inside)) else text), 1.0
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset(map(fold, (self.name, *SYNONYMS.get(self.name, ()), *self.synonyms)))
 
 
 def own_names(source: Source) -> dict[str, str]:
-    """The user's `columns` option: our name for each column, to their header."""
-    given = source.options.get("columns") or {}
-    if isinstance(given, str) and all(":" in pair for pair in given.split(",")):
-        given = dict(pair.split(":", 1) for pair in given.split(","))
-    if not isinstance(given, Mapping):
-        raise InputError(f"{source.name}: write the columns option as age:Idade,sex:Sexo.")
-    return {str(ours).strip(): str(theirs).strip() for ours, theirs in given.items()}
+    """The user's `columns` option: our name for each column, to their header or its letter."""
+    return dict(pairs(source, "columns", "age:Idade,sex:@C"))
+
+
+def places_named(name: str, header: Sequence[str]) -> list[int]:
+    """By `@` and a letter, or by the header. Case decides only between twins, as lx and Lx are."""
+    alike = [i for i, label in enumerate(header) if fold(label) == fold(name) != ""]
+    return lettered(name) or [i for i in alike if header[i] == name] or alike
+
+
+def ignored_places(header: Sequence[str], source: Source) -> set[int]:
+    given = source.options.get("ignore") or []
+    names = given if isinstance(given, list) else str(given).split(",")
+    return {place for name in names for place in places_named(str(name).strip(), header)}
+
+
+def require_known(source: Source, names: Sequence[str]) -> None:
+    for ours in sorted(own_names(source).keys() - set(names)):
+        raise InputError(f"{source.name}: no column is called '{ours}'. {suggest(ours, names)}")
 
 
 def match_header(
-    header: Sequence[Any], columns: Sequence[Column], source: Source
+    header: Sequence[str], columns: Sequence[Column], source: Source
 ) -> dict[str, list[int]]:
     """The positions that could be each column: by the user's name, else ours, else a synonym."""
     own = own_names(source)
-    names = [column.name for column in columns]
-    for ours in own.keys() - set(names):
-        raise InputError(f"{source.name}: no column is called '{ours}'. {suggest(ours, names)}")
-    ignored = source.options.get("ignore") or []
-    ignored = ignored if isinstance(ignored, list) else str(ignored).split(",")
-    taken = {i for i, cell in enumerate(header) if fold(cell) in map(fold, ignored)}
-    found = {
-        ours: [i for i, cell in enumerate(header) if fold(cell) == fold(theirs)]
-        for ours, theirs in own.items()
-    }
-    folded = [split_unit(cell)[0] for cell in header]
-    for exact in (True, False):
+    found = {ours: places_named(theirs, header) for ours, theirs in own.items()}
+    taken = ignored_places(header, source)
+    for is_it in (_has_our_name, _has_a_synonym, _is_an_instalment):
         for column in columns:
             if column.name not in own and not found.get(column.name):
                 taken.update(*found.values())
-                others = (*SYNONYMS.get(column.name, ()), *column.synonyms)
-                spellings = {fold(name) for name in ((column.name,) if exact else others)}
                 found[column.name] = [
-                    i for i, name in enumerate(folded) if name in spellings and i not in taken
+                    i for i, label in enumerate(header) if i not in taken and is_it(label, column)
                 ]
-    return {name: places for name, places in found.items() if places}
+    return {column.name: found[column.name] for column in columns if found.get(column.name)}
+
+
+def _has_our_name(label: str, column: Column) -> bool:
+    return split_unit(label)[0] == fold(column.name)
+
+
+def _has_a_synonym(label: str, column: Column) -> bool:
+    return split_unit(label)[0] in column.spellings
+
+
+def _is_an_instalment(label: str, column: Column) -> bool:
+    if not column.is_yearly or times_a_year(label) is None:
+        return False
+    name = split_unit(without_period(label))[0]
+    return name in column.spellings or f"annual{name}" in column.spellings

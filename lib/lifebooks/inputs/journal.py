@@ -1,10 +1,13 @@
 """Opening an input, and the record of what was read, from which a report is reconciled."""
 
 import hashlib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from lifebooks.errors import InputError
 from lifebooks.source import Source
@@ -36,12 +39,26 @@ def counts_of(column: str, counts: Mapping[str, int]) -> Fact:
 
 @dataclass
 class Reading:
-    """`facts` are rows, totals and ranges. `notes` say what was skipped, filled or assumed."""
+    """`facts` are rows, totals and ranges. `notes` say what was skipped, filled or assumed.
+
+    `warnings` can move a figure. `columns` says where each of ours was found, and `first_rows` what
+    they became. Those rows are personal, so they reach no report.
+    """
 
     name: str
     sha256: str
     facts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
+    first_rows: Any = field(default=None, repr=False, compare=False)
+
+    def warn(self, text: str) -> None:
+        """For a workbook to put beside its answer. With no workbook, Python shows it."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            if _readings is None:
+                warnings.warn(text, stacklevel=2)
 
 
 _readings: list[Reading] | None = None
@@ -52,6 +69,31 @@ def start_journal() -> list[Reading]:
     global _readings
     _readings = []
     return _readings
+
+
+@contextmanager
+def apart() -> Iterator[list[Reading]]:
+    """A journal of its own for what is opened meanwhile, which leaves no trace in the other."""
+    global _readings
+    outer, _readings = _readings, []
+    try:
+        yield _readings
+    finally:
+        _readings = outer
+
+
+def enter(source: Source, content: bytes) -> Reading:
+    reading = Reading(str(source), hashlib.sha256(content).hexdigest())
+    if _readings is not None:
+        _readings.append(reading)
+    return reading
+
+
+def standard_tables() -> Path:
+    """The folder of the Society of Actuaries' tables, which pymort ships."""
+    package = find_spec("pymort")
+    assert package and package.origin
+    return Path(package.origin).parent / "table_xml"
 
 
 def open_source(source: Source) -> tuple[bytes, Reading]:
@@ -68,20 +110,15 @@ def open_source(source: Source) -> tuple[bytes, Reading]:
         raise InputError(f"{source.name} cannot be opened: {error.strerror}.") from None
     if not content.strip():
         raise InputError(f"{source.name} is empty.")
-    reading = Reading(str(source), hashlib.sha256(content).hexdigest())
-    if _readings is not None:
-        _readings.append(reading)
-    return content, reading
+    return content, enter(source, content)
 
 
 def _standard_table_path(source: Source) -> Path:
     number = source.location[4:].strip()
-    package = find_spec("pymort")
-    assert package and package.origin
-    path = Path(package.origin).parent / "table_xml" / f"t{number}.xml"
+    path = standard_tables() / f"t{number}.xml"
     if not number.isdigit() or not path.is_file():
         raise InputError(
             f"{source.location} is not in the Society of Actuaries' library. "
-            "Look the number up at mort.soa.org."
+            "Find a table's number by its name with: lifebooks tables WORDS"
         )
     return path

@@ -1,32 +1,30 @@
 """Rows of a file as typed and checked columns: the reader that every format is built on."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from lifebooks import kinds
-from lifebooks.core import Floats, Ints
-from lifebooks.errors import InputError, listed, suggest
-from lifebooks.inputs.block import Block, cut_block, find_header, on_one_sheet
-from lifebooks.inputs.cells import CellError, Numbers, is_blank, looks_like_date, read_dates
-from lifebooks.inputs.columns import Column, fold, split_unit
+from lifebooks.core import Ints
+from lifebooks.errors import InputError, listed
+from lifebooks.inputs.block import Block, cut_block, on_one_sheet
+from lifebooks.inputs.cells import CellError, Numbers, refuse_errors
+from lifebooks.inputs.columns import TEXTS, Column
 from lifebooks.inputs.journal import Fact, Reading, counts_of, total_of
-from lifebooks.inputs.sheets import Document, Sheet
+from lifebooks.inputs.layouts.header import find_header
+from lifebooks.inputs.meanings import units
+from lifebooks.inputs.meanings.ages import ValuedOn, read_ages
+from lifebooks.inputs.meanings.codes import read_texts
+from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.sheets import Document
 from lifebooks.source import Reference
 
-SEXES = {
-    "male": ("m", "males", "man", "men", "masculino", "homem", "homme"),
-    "female": ("f", "females", "woman", "women", "w", "feminino", "mulher", "femme"),
-}
-ValuedOn = date | int | None
-_TEXTS = ("text", "id", "sex", "choice")
 _BOUNDS = {"age": (0, kinds.MAX_AGE), "amount": (0, 1e15), "share": (0, 1)}
+_AGE_RULE = kinds.choice("last_birthday")
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,7 @@ class Records:
     given: frozenset[str]
     place: str
     reading: Reading
+    block: Block
 
     def where(self, keep: ArrayLike) -> "Records":
         chosen = np.asarray(keep)
@@ -75,133 +74,51 @@ def read_records(
 
 
 def records_in(
-    document: Document, columns: Sequence[Column], valuation_year: ValuedOn = None
+    document: Document,
+    columns: Sequence[Column],
+    valuation_year: ValuedOn = None,
+    options: Sequence[str] = (),
 ) -> Records:
-    def find(sheet: Sheet) -> tuple[Sheet, int] | None:
-        row = find_header(sheet, columns)
-        return None if row is None else (sheet, row)
-
-    sheet, row = on_one_sheet(document.sheets(), find, columns)
-    records = typed(cut_block(sheet, row, columns), columns, valuation_year)
+    """`options` are those that the caller acts on itself."""
+    document.takes(*options, *(["per_year"] if any(c.is_yearly for c in columns) else []))
+    sheet, header = on_one_sheet(document.sheets(), lambda s: find_header(s, columns), columns)
+    records = typed(cut_block(sheet, header, columns), columns, valuation_year)
     records.reading.facts.extend(_facts(records, columns))
+    records.reading.first_rows = records.frame.head(5)[[c for c in records.frame if c in records.given]]
     return records
 
 
 def typed(block: Block, columns: Sequence[Column], valuation_year: ValuedOn = None) -> Records:
     """A block's cells as values, within each column's bounds."""
     sheet = block.sheet
-    # Each distinct cell is parsed once, in order of first appearance.
-    distinct = {name: pd.factorize(cells) for name, cells in block.cells.items()}
-    present = [column for column in columns if column.name in distinct]
+    present = [column for column in columns if column.name in block.cells]
+    stated_units = units.stated_units(sheet.source, present)
     parsed: dict[str, Any] = {}
     try:
         for column in present:
-            parsed[column.name] = _parse(block, column, distinct[column.name][1], valuation_year)
+            parsed[column.name] = _parse(block, column, present, valuation_year)
         marks = set().union(*(p.marks() for p in parsed.values() if isinstance(p, Numbers)))
         for column in present:
-            if isinstance(parsed[column.name], Numbers):
-                parsed[column.name] = _settle(block, column, parsed[column.name], marks)
+            if isinstance(numbers := parsed[column.name], Numbers):
+                unit = stated_units.get(column.name)
+                parsed[column.name] = units.settle(block, column, numbers, marks, unit)
     except CellError as error:
-        row = block.rows[np.argmax(distinct[column.name][0] == error.index)]
+        row = block.rows[error.index]
         raise InputError(f"{sheet.place}, row {row}, column {column.name}: {error.cause}") from None
-    frame = pd.DataFrame({name: parsed[name][codes] for name, (codes, _) in distinct.items()})
-    records = Records(frame, block.rows, frozenset(distinct), sheet.place, sheet.reading)
+    frame = pd.DataFrame(parsed, copy=False)
+    records = Records(frame, block.rows, frozenset(parsed), sheet.place, sheet.reading, block)
     for column in columns:
         _complete(records, column)
     return replace(records, frame=frame[[column.name for column in columns]])
 
 
-def _parse(block: Block, column: Column, cells: Any, valuation_year: ValuedOn) -> Any:
-    if column.holds in _TEXTS:
-        return _texts(column, cells)
+def _parse(block: Block, column: Column, columns: Sequence[Column], valued_on: ValuedOn) -> Any:
+    refuse_errors(block.cells[column.name])
+    if column.holds in TEXTS:
+        return read_texts(block, column, columns)
     if column.holds == "age":
-        header = fold(block.headers[column.name])
-        dated = "birth" in header.replace("birthday", "") or "dob" in header
-        if dated or any(map(looks_like_date, cells[:50])):
-            return _ages_from_births(block.sheet, cells, valuation_year)
-        for index, cell in enumerate(cells):
-            if re.fullmatch(r"\s*\d+\s*(-|–|to)\s*\d+\s*", str(cell)):
-                raise CellError(index, f"'{cell}' is a group of ages. Single ages are needed.")
-        cells = [c.strip().removesuffix("+") if isinstance(c, str) else c for c in cells]
-    return Numbers.read(cells)
-
-
-def _texts(column: Column, cells: Sequence[Any]) -> NDArray[np.object_]:
-    texts: list[str | None] = [
-        (f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()) or None for cell in cells
-    ]
-    choices = column.choices or (SEXES if column.holds == "sex" else None)
-    if choices:
-        known = {fold(word): value for value, words in choices.items() for word in (value, *words)}
-        for index, text in enumerate(texts):
-            if text is not None and not is_blank(text) and fold(text) not in known:
-                raise CellError(index, f"'{text}' is not known. {suggest(text, choices)}")
-        texts = [known.get(fold(text or "")) for text in texts]
-    return np.array(texts, dtype=object)
-
-
-def _option(sheet: Sheet, name: str, *choices: str) -> str | None:
-    given = sheet.source.options.get(name)
-    try:
-        return kinds.optional(kinds.choice(*choices)).parse(given)
-    except InputError as error:
-        raise InputError(f"{sheet.source.name}, option {name}: {error}") from None
-
-
-def _ages_from_births(sheet: Sheet, cells: Sequence[Any], valuation_year: ValuedOn) -> Floats:
-    births = read_dates(cells, _option(sheet, "dates", "dmy", "mdy"))
-    valued = valuation_year if isinstance(valuation_year, date) else f"{valuation_year}-01-01"
-    try:
-        day = kinds.DATE.parse(sheet.source.options.get("as_of") or valued)
-    except InputError:
-        raise CellError(
-            0,
-            "dates of birth need a valuation date. Set valuation_date or valuation_year, or add "
-            "#as_of=2025-12-31 (year-month-day) to the file's name.",
-        ) from None
-    sheet.reading.notes.append(f"Dates of birth became ages last birthday on {day}.")
-    today = (day.month, day.day)
-    return np.array(
-        [day.year - b.year - (today < (b.month, b.day)) if b else np.nan for b in births]
-    )
-
-
-def _settle(block: Block, column: Column, numbers: Numbers, file_marks: set[str]) -> Floats:
-    """The decimal mark is the user's, else the column's, else the file's, else plain CSV's."""
-    mark = _option(block.sheet, "decimal", "point", "comma")
-    own = numbers.marks()
-    if mark is None and (own or len(file_marks) == 1):
-        mark = max(own or file_marks)
-        # Semicolons suggest that 12.000 is thousands, so a 2.5% elsewhere cannot settle it.
-        doubtful = {(";", "point"): ".", (",", "comma"): ","}.get((block.sheet.delimiter, mark))
-        if doubtful and not own and column.holds == "amount":
-            mark = None if any(doubtful in cell for cell in numbers.cells) else mark
-    if mark is None and block.sheet.delimiter in (",", " "):
-        mark = None if any("," in str(cell) for cell in numbers.cells) else "point"
-    for i in np.flatnonzero(numbers.percent & (column.holds in ("amount", "age", "whole")))[:1]:
-        raise CellError(i, f"'{numbers.cells[i]}' is a percentage, which this column cannot be.")
-    unit = split_unit(block.headers[column.name])[1]
-    values = numbers.values(mark)
-    # Excel holds a cell shown as 3% as 0.03, so under a % header small values could be either.
-    if unit == 0.01 and not block.sheet.delimiter and not numbers.percent.any():
-        sizes = np.nan_to_num(np.abs(values))
-        if 0 < sizes.max() <= (kinds.PLAIN_RATES[1] if column.holds == "rate" else 1):
-            raise CellError(
-                int(sizes.argmax()),
-                f"the header has a % sign, but {sizes.max():g} could already be a fraction. "
-                "Take the sign out of the header and give fractions.",
-            )
-    values = np.where(numbers.percent, values, values * unit)
-    if column.holds == "rate":
-        marked = numbers.percent | (unit != 1)
-        low, high = np.where(marked[:, None], kinds.MARKED_RATES, kinds.PLAIN_RATES).T
-        for i in np.flatnonzero((values < low) | (values > high))[:1]:
-            raise CellError(
-                i,
-                f"{numbers.cells[i]} would be a rate of {values[i] * 100:g}% a year. Write 2.25% "
-                "as 0.0225 or with its % sign, or put (%) in the header.",
-            )
-    return values
+        return read_ages(block, column, valued_on)
+    return units.read_numbers(block, column)
 
 
 def _complete(records: Records, column: Column) -> None:
@@ -215,9 +132,12 @@ def _complete(records: Records, column: Column) -> None:
     blank = frame[name].isna()
     if column.required and not column.gaps:
         records.refuse(blank, name, "the cell is blank.")
-    if column.holds == "id":
+    if column.holds == "age" and option(records.block.sheet.source, "ages", _AGE_RULE):
+        frame[name] = np.floor(frame[name])
+        records.reading.notes.append("Ages were cut to the last birthday.")
+    if column.holds == "id" and len(records.block.cells[name].distinct[0]) < len(frame):
         records.refuse(frame[name].duplicated(keep=False) & ~blank, name, "duplicate id.")
-    if column.holds not in _TEXTS:
+    if column.holds not in TEXTS:
         _check_bounds(records, column)
     if blank.any() and not pd.isna(column.default):
         frame[name] = frame[name].fillna(column.default)
@@ -231,11 +151,21 @@ def _check_bounds(records: Records, column: Column) -> None:
     low, high = _BOUNDS.get(column.holds, (-1e15, 1e15))
     low, high = max(low, column.low), min(high, column.high)
     too_low = "it cannot be negative." if low == 0 else f"it cannot be below {low:g}."
-    hint = " Write a percentage as a fraction, or with its % sign." * (high <= 1)
+    hint = _unit_hint(column, np.nanmax(values, initial=0)) if high <= 1 else ""
     records.refuse(values < low, column.name, too_low)
     records.refuse(values > high, column.name, f"it cannot be above {high:g}.{hint}")
     if column.holds in ("age", "whole"):
-        records.refuse(values % 1 > 0, column.name, "a whole number is needed.")
+        advice = f" For exact ages, {add('ages=last_birthday')}." if column.holds == "age" else ""
+        records.refuse(values > np.floor(values), column.name, f"a whole number is needed.{advice}")
+
+
+def _unit_hint(column: Column, largest: float) -> str:
+    """Rates of death are printed per thousand, and other shares per cent."""
+    in_thousandths = column.name == "qx" or largest > 100
+    words, unit = ("per 1,000", "per_mille") if in_thousandths else ("per cent", "percent")
+    if largest > 1000:
+        return " Is it the right column?"
+    return f" If the column is {words}, {add(f'unit={column.name}:{unit}')}."
 
 
 def _facts(records: Records, columns: Sequence[Column]) -> list[str]:
@@ -252,7 +182,7 @@ def _facts(records: Records, columns: Sequence[Column]) -> list[str]:
         elif column.holds in ("sex", "choice") and len(values):
             counts: Mapping[str, int] = values.value_counts().sort_index()
             facts.append(counts_of(name, counts))
-        elif column.holds not in _TEXTS and len(values):
+        elif column.holds not in TEXTS and len(values):
             ends = dict.fromkeys(f"{end:.6g}" for end in (values.min(), values.max()))
             span = " to ".join(ends)
             facts.append(Fact.of(f"Range of {name}", span, f"{name} {span}"))

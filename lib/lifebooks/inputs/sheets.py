@@ -1,175 +1,88 @@
-"""From a file's bytes to rows of cells, whatever its encoding, delimiter or format."""
+"""From a file's bytes to sheets of cells, whatever its format."""
 
-import codecs
-import csv
-import io
-import re
-import zipfile
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from functools import cached_property
 
 from lifebooks.errors import InputError, suggest
-from lifebooks.inputs.journal import Reading, open_source
+from lifebooks.inputs.formats.archives import unpacked
+from lifebooks.inputs.formats.delimited import decode, text_sheet
+from lifebooks.inputs.formats.excel import OLD_FORMAT, Excel, TooLarge
+from lifebooks.inputs.formats.frames import fingerprint, frame_columns, parquet_frame
+from lifebooks.inputs.formats.grid import Cells, Sheet
+from lifebooks.inputs.journal import enter, open_source
 from lifebooks.source import Reference, Source
 
 MAX_ROWS = 5_000_000
-MAX_SHEET_CELLS = 50_000_000
-MAX_UNPACKED_BYTES = 2_000_000_000
-HEADER_WITHIN = 200
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_FOR_ANY_FILE = (
+    *("sheet", "columns", "ignore", "rows", "keep", "codes", "unit", "ages"),
+    *("decimal", "dates", "as_of", "encoding", "label"),
 )
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """Row i is row i + 1 as a spreadsheet shows it. Excel sheets have a name and no delimiter."""
-
-    rows: list[list[Any]]
-    source: Source
-    reading: Reading
-    name: str = ""
-    delimiter: str = ""
-
-    @property
-    def place(self) -> str:
-        return self.source.name + (f", sheet '{self.name}'" if self.name else "")
-
-
 class Document:
-    """An opened file: an Excel workbook, or text."""
+    """An opened input: an Excel workbook, text, or a table of typed columns."""
 
     def __init__(self, reference: Reference) -> None:
-        self.source = Source.of(reference)
-        self._content, self.reading = open_source(self.source)
-        is_excel = self._content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-        self._workbook: Any = self._open_workbook() if is_excel else None
-        self.text = "" if is_excel else self._decode()
-        self.sheet_names: list[str] = self._workbook.sheet_names if self._workbook else []
+        self.source = source = Source.of(reference)
+        self.text, self.part_is_spent = "", False
+        self._excel: Excel | None = None
+        self._columns: list[Cells] | None = None
+        if source.frame is not None:
+            self._columns = frame_columns(source.frame)
+            self.reading = enter(source, fingerprint(self._columns))
+        else:
+            content, self.reading = open_source(source)
+            content, self.part_is_spent = unpacked(content, source, self.reading)
+            if content.startswith((b"PK\x03\x04", OLD_FORMAT)):
+                self._excel = Excel(content, source, self.reading)
+            elif content.startswith(b"PAR1"):
+                self._columns = frame_columns(parquet_frame(content, source, MAX_ROWS))
+            else:
+                self.text = decode(content, source, self.reading)
+        self.sheet_names = self._excel.sheet_names if self._excel else []
 
     def sheets(self) -> Iterator[Sheet]:
         """The sheet that the user named, or else every sheet."""
         wanted = self.source.options.get("sheet")
-        if self._workbook is None:
-            if wanted is not None:
-                raise InputError(f"{self.source.name} is text, so it has no sheet '{wanted}'.")
-            yield self._text_sheet()
+        if self._excel is None and wanted is not None:
+            raise InputError(f"{self.source.name} is not Excel, so it has no sheet '{wanted}'.")
+        if self._excel is None:
+            yield self._only_sheet
+        elif wanted is not None:
+            yield self.sheet(str(wanted))
         else:
-            yield from map(self.sheet, self.sheet_names if wanted is None else [str(wanted)])
+            yield from self._sheets_that_fit(self._excel)
 
     def sheet(self, wanted: str) -> Sheet:
-        names = [
-            name for name in self.sheet_names if name.strip().lower() == wanted.strip().lower()
-        ]
-        if not names:
+        names = [each for each in self.sheet_names if each.strip().lower() == wanted.strip().lower()]
+        if not names or self._excel is None:
             hint = suggest(wanted, self.sheet_names)
             raise InputError(f"{self.source.name} has no sheet '{wanted}'. {hint}")
-        try:
-            rows = self._workbook.get_sheet_by_name(names[0]).to_python(skip_empty_area=False)
-        except Exception as error:
-            raise InputError(f"{self.source.name}: sheet '{wanted}' is damaged: {error}") from None
-        return Sheet(rows, self.source, self.reading, name=names[0])
+        return self._excel.sheet(names[0])
 
-    def _open_workbook(self) -> Any:
-        from python_calamine import CalamineError, CalamineWorkbook
+    def takes(self, *options: str) -> None:
+        """Warn of any other option, beyond those for any file, since it would do nothing."""
+        usable = {*_FOR_ANY_FILE, *options, *(["part"] if self.part_is_spent else [])}
+        for name in (name for name in self.source.options if name not in usable):
+            self.reading.warn(
+                f"{self.source.name}: the option {name} means nothing for this input, so it was "
+                "not used. To choose rows, use keep."
+            )
 
-        try:
-            if self._content.startswith(b"PK"):
-                self._limit_workbook()
-            return CalamineWorkbook.from_filelike(io.BytesIO(self._content))
-        except (CalamineError, zipfile.BadZipFile) as error:
-            raise InputError(
-                f"{self.source.name} is not an Excel workbook that can be opened: {error}."
-            ) from None
+    def _sheets_that_fit(self, excel: Excel) -> Iterator[Sheet]:
+        for name in self.sheet_names:
+            try:
+                yield excel.sheet(name)
+            except TooLarge as error:
+                if len(self.sheet_names) == 1:
+                    raise
+                self.reading.warn(f"{error} It was not searched for a table.")
 
-    def _limit_workbook(self) -> None:
-        with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(f"{self.source.name} unpacks to more than the limit of 2 GB.")
-            for part in (name for name in archive.namelist() if "worksheets/" in name):
-                with archive.open(part) as stream:
-                    corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
-                if corner:
-                    width = sum((c - 64) * 26**i for i, c in enumerate(reversed(corner[1])))
-                    if width * int(corner[2]) > MAX_SHEET_CELLS:
-                        raise InputError(
-                            f"{self.source.name} has a sheet that spans more than the limit of "
-                            f"{MAX_SHEET_CELLS:,} cells. Delete the unused rows and columns."
-                        )
-
-    def _decode(self) -> str:
-        content, name = self._content, self.source.name
-        encoding = self.source.options.get("encoding") or _marked_encoding(content)
-        try:
-            text = content.decode(encoding or "utf-8")
-        except (UnicodeDecodeError, LookupError):
-            if encoding:
-                raise InputError(f"{name} cannot be read as {encoding} text.") from None
-            text = content.decode("cp1252", errors="replace")
-            self.reading.notes.append("Not UTF-8, so read as Windows-1252 (option: encoding).")
-        if "\x00" in text:
-            raise InputError(f"{name} is neither text nor an Excel workbook.")
-        return text.lstrip("\ufeff").rstrip("\x1a")
-
-    def _text_sheet(self) -> Sheet:
-        if max(self.text.count("\n"), self.text.count("\r")) > MAX_ROWS:
+    @cached_property
+    def _only_sheet(self) -> Sheet:
+        height = len(self._columns[0]) if self._columns else self.text.count("\n")
+        if height > MAX_ROWS:
             raise InputError(f"{self.source.name} has more than the limit of {MAX_ROWS:,} rows.")
-        lines = io.StringIO(self.text, newline=None)
-        delimiter = _delimiter(list(islice(lines, HEADER_WITHIN)))
-        lines.seek(0)
-        rows: list[list[Any]] = []
-        try:
-            rows.extend(_cells(lines, delimiter, strict=True))
-        except csv.Error as error:
-            raise InputError(
-                f"{self.source.name}, row {len(rows) + 1}: a quotation mark is stray or "
-                f"never closed ({error})."
-            ) from None
-        return Sheet(rows, self.source, self.reading, delimiter=delimiter)
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:400]
-    if start.count(0) > len(start) // 3:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return None
-
-
-def _cells(lines: Any, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    if delimiter == " ":
-        return (line.split() for line in lines)
-    # Strict parsing finds an unclosed quote, but would also refuse a space after a closed one.
-    padding = re.compile(f'" +(?=[{re.escape(delimiter)}\n]|$)')
-    trimmed = (padding.sub('"', line) if '" ' in line else line for line in lines)
-    return csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The delimiter that splits most lines alike. Commas come late: they also stand in numbers."""
-    declared = re.fullmatch(r'"?sep=(.)"?\n?', lines[0]) if lines else None
-    if declared:
-        return declared[1]
-
-    def agreement(delimiter: str) -> int:
-        try:
-            widths = Counter(len(row) for row in _cells(lines, delimiter) if len(row) > 1)
-        except csv.Error:
-            return 0
-        return max(widths.values(), default=0)
-
-    scores = {delimiter: agreement(delimiter) for delimiter in "\t;|,"}
-    best = max(scores.values())
-    if agreement(" ") > max(2 * best, sum(bool(line.strip()) for line in lines) // 2):
-        return " "
-    return next(d for d, score in scores.items() if score >= 0.6 * best) if best else ","
+        if self._columns is not None:
+            return Sheet(self._columns, self.source, self.reading)
+        return text_sheet(self.text, self.source, self.reading)

@@ -1,0 +1,71 @@
+"""Ages as publishers label them, and from dates of birth."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pyarrow.compute as pc
+
+from lifebooks import kinds
+from lifebooks.core import Floats
+from lifebooks.inputs.block import Block
+from lifebooks.inputs.cells import CellError, Numbers, looks_like_date, read_dates
+from lifebooks.inputs.columns import Column
+from lifebooks.inputs.formats.grid import Cells
+from lifebooks.inputs.meanings.options import option
+from lifebooks.inputs.meanings.words import says
+
+ValuedOn = date | int | None
+
+_YEARS = r"(?:y|yrs?|years?|jahre?|ans?|años?|anos?|ann[io]|jaar|år)\.?"
+_AND_OVER = r"\+|(?:and|or|&|et|ou|und|oder|y|o|e|en|of|och|og)\s[\pL ]+"
+_LABEL = rf"(?:≤|≥|<=|>=|age|y|y_ge)?\s*(\d{{1,3}})\s*(?:{_YEARS})?\s*(?:{_AND_OVER})?\s*(?:{_YEARS})?"
+_UNDER_ONE = r"(?:<|under|less than|y_lt)\s*1(?:\s*years?)?"
+_GROUP = rf"(\d{{1,3}})\s*(?:-|–|to)\s*(\d{{1,3}})\s*(?:{_YEARS})?"
+LIKE_AN_AGE = rf"{_LABEL}|{_UNDER_ONE}|{_GROUP}|\d{{1,3}}[.,]\d+"
+
+
+def read_ages(block: Block, column: Column, valued_on: ValuedOn) -> Numbers | Floats:
+    cells = block.cells[column.name]
+    words = cells.distinct[0]
+    is_dated = column.name in block.dated or says(block.headers[column.name], "birth|dob|born")
+    if is_dated or any(map(looks_like_date, words[:50].to_pylist())):
+        return _from_births(block, cells, valued_on)
+    return Numbers.read(bare_ages(cells))
+
+
+def bare_ages(cells: Cells) -> Cells:
+    """`98 Jahre`, `100+` and `≤ 20` as numbers. A span of one year, as `0-1`, is its first age."""
+    words, codes = cells.distinct
+    groups = np.flatnonzero(Cells(words).match(_GROUP)).tolist()
+    spans = [tuple(map(int, re.findall(r"\d+", words[code].as_py()))) for code in groups]
+    starts = {first for first, _ in spans}
+    is_a_year_each = all(last == first + 1 for first, last in spans)
+    if spans and not (is_a_year_each and any(first + 1 in starts for first in starts)):
+        code = groups[int(np.argmax([last - first for first, last in spans]))]
+        cause = f"'{words[code]}' is a group of ages. Single ages are needed."
+        raise CellError(cells.first_with(code), cause)
+    for pattern, age in ((_UNDER_ONE, "0"), (_GROUP, r"\1"), (_LABEL, r"\1")):
+        words = pc.replace_substring_regex(words, f"(?i)^(?:{pattern})$", age)
+    return Cells(words.take(codes), cells.stored)
+
+
+def _from_births(block: Block, cells: Cells, valued_on: ValuedOn) -> Floats:
+    source = block.sheet.source
+    words, codes = cells.distinct
+    try:
+        births = read_dates(words.to_pylist(), option(source, "dates", kinds.choice("dmy", "mdy")))
+    except CellError as error:
+        raise CellError(cells.first_with(error.index), error.cause) from None
+    day = option(source, "as_of", kinds.DATE) or valued_on
+    if day is None:
+        raise CellError(
+            0,
+            "dates of birth need a valuation date. Set valuation_date or valuation_year, or add "
+            "#as_of=YEAR-MONTH-DAY to the file's name.",
+        )
+    day = day if isinstance(day, date) else date(day, 1, 1)
+    block.sheet.reading.notes.append(f"Dates of birth became ages last birthday on {day}.")
+    today = (day.month, day.day)
+    ages = [day.year - b.year - (today < (b.month, b.day)) if b else np.nan for b in births]
+    return np.array(ages, dtype=np.float64)[codes]
