@@ -13,6 +13,7 @@ from lifebooks.basis.closure import LAST_AGE, stopping_age
 from lifebooks.basis.improvement import Tabulated
 from lifebooks.basis.mortality import Mortality
 from lifebooks.basis.valuation import Valuation
+from lifebooks.core.life_table import scaled_rates
 from lifebooks.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class Doubts:
             *self.early_stop(),
             *self.long_extrapolation(),
             *self.last_year(),
+            *self.other_generations(),
         ]
 
     def default_tables(self) -> Iterator[str]:
@@ -214,6 +216,30 @@ class Doubts:
             yield (
                 f"The table {' and '.join(ends)}, and mortality then stays as it is for lives that "
                 f"go on.{self._effect('A further 1% a year of improvement', improving)}"
+            )
+
+    def other_generations(self) -> Iterator[str]:
+        def lighter_outside(each: Mortality) -> Mortality:
+            table = each.published
+            if table.births is None:
+                return each
+            born = table.years - table.ages[:, None]
+            factor = np.where((born < table.births[0]) | (born > table.births[1]), 0.9, 1)
+            return replace(each, published=replace(table, q=scaled_rates(table.q, factor)))
+
+        tables = [each.published for each in self.basis.mortality.values()]
+        spans = {
+            f"{t.source} is for those born in {t.births[0]}-{t.births[1]}"
+            for t in tables
+            if t.births
+        }
+        if not spans:
+            return
+        lighter = self.basis.changed(lighter_outside)
+        if self._change(lighter):
+            yield (
+                f"The table {' and '.join(sorted(spans))}. Some lives were born outside those years, "
+                f"and take the nearest one's rates.{self._effect('Making theirs 10% lighter', lighter)}"
             )
 
     @cached_property

@@ -35,7 +35,8 @@ class LifeTable:
     year a dynamic table's rates change each year by the factors `ongoing`, one for each age, or
     else stay as they are. Where a method takes `year`, it is the year in which the life has the
     given age: by default the table's first, and of no effect on a table by age alone. `sex` is the
-    one that the table's file says it is for, if it says.
+    one that the table's file says it is for, if it says. `births` are the first and last
+    generations of a table given by year of birth: the rates of any other are the nearest one's.
     """
 
     q: Floats
@@ -44,6 +45,7 @@ class LifeTable:
     source: str = "unnamed table"
     ongoing: Floats | None = None
     sex: str | None = None
+    births: tuple[int, int] | None = None
     last_q: Floats = field(init=False)
 
     def __post_init__(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lifebooks.capital.annuitants import MAX_GUARANTEE, SEXES, Annuitants
 from lifebooks.core import Floats, Ints
-from lifebooks.errors import InputError
+from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.journal import Fact
 from lifebooks.inputs.population import (
@@ -36,6 +36,7 @@ _SHARE = (
     "spouse proportion",
 )
 _GUARANTEE = ("guarantee", "guarantee period", "guaranteed years", "years certain")
+_YOUNGEST_SPOUSE = 16
 COLUMNS = (
     Column("id", "id"),
     Column("sex", "sex"),
@@ -64,6 +65,16 @@ def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> An
         "spouse_share",
         "there is a spouse_age, so the spouse's share is needed. Give 0 if nothing is payable.",
     )
+    records.refuse(
+        (share > 0) & (spouse_age == 0),
+        "spouse_age",
+        "a spouse of 0 is an age that was not known. Give the age, or share 0 for a single life.",
+    )
+    if (young := (share > 0) & (spouse_age < _YOUNGEST_SPOUSE)).any():
+        records.reading.warn(
+            f"{records.place}: the spouse of {listed(frame['id'][young])} is under "
+            f"{_YOUNGEST_SPOUSE}, and is paid for life. Is spouse_age a difference in age?"
+        )
     if not frame["annual_amount"].any():
         raise InputError(f"{records.place}: every annual_amount is zero, so nothing is payable.")
     female = (frame["sex"] == "female").to_numpy()

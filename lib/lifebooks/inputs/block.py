@@ -95,15 +95,20 @@ def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
 
 
 def note_columns(
-    sheet: Sheet, labels: Sequence[str], positions: Mapping[str, int], rows: Ints
+    sheet: Sheet,
+    labels: Sequence[str],
+    positions: Mapping[str, int],
+    rows: Ints,
+    also_used: Iterable[int] = (),
 ) -> dict[int, str]:
     """Record where each of our columns is, and list the rest. It gives their labels by place."""
     for name, place in positions.items():
         sheet.reading.columns[name] = f"{letter(place)} {labels[place]}".strip()
+    used = {*positions.values(), *also_used}
     others = {
         place: labels[place]
         for place, cells in enumerate(sheet.columns)
-        if place not in positions.values() and (labels[place] or cells.take(rows).filled.any())
+        if place not in used and (labels[place] or cells.take(rows).filled.any())
     }
     if others:
         named = (label or f"@{letter(place)}" for place, label in others.items())
@@ -176,6 +181,8 @@ def _as_lives(
     yearly = [block.headers[c.name] for c in columns if c.is_yearly and c.required]
     if yearly:
         is_settled = per_year is not None or times_a_year(yearly[0]) is not None
-        titles = " ".join(" ".join(row) for row in sheet.head[: header.rows.stop - bool(header.rows)])
+        titles = " ".join(
+            " ".join(row) for row in sheet.head[: header.rows.stop - bool(header.rows)]
+        )
         unused.check_frequency(sheet, suspects, is_settled, titles)
     return replace(block, per_year=per_year)

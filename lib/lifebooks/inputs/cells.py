@@ -37,7 +37,9 @@ def refuse_errors(cells: Cells) -> None:
         if cells[index] == UNSAVED:
             cause = "the formula's result was never saved. Open the file in Excel and save it."
             raise CellError(index, cause)
-        raise CellError(index, f"'{cells[index]}' is a spreadsheet's error, not a number or a word.")
+        raise CellError(
+            index, f"'{cells[index]}' is a spreadsheet's error, not a number or a word."
+        )
 
 
 _CURRENCY = r"(?i)(?:US|R)?[$€£¥]|EUR|GBP|USD|CHF"

@@ -4,12 +4,18 @@ import numpy as np
 
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
-from lifebooks.inputs.records import read_records
+from lifebooks.inputs.meanings.words import says
+from lifebooks.inputs.records import Records, read_records
 from lifebooks.inputs.surface import AGE, SEX, YEAR, choose_sex, refuse_grouped
 from lifebooks.mortality.experience import Experience
 from lifebooks.source import Reference, Source
 
 COUNTS = (Column("deaths", "amount"), Column("exposure", "amount"))
+
+
+def exposure_in_header(records: Records) -> str | None:
+    header = records.block.headers["exposure"]
+    return next((kind for kind in ("initial", "central") if says(header, kind)), None)
 
 
 def read_experience(
@@ -18,9 +24,15 @@ def read_experience(
     sex: str | None = None,
     years: tuple[int, int] | None = None,
 ) -> Experience:
-    """`age, deaths, exposure`, added up over years and sexes unless some are chosen."""
+    """`age, deaths, exposure`, added up over years and sexes unless some are chosen.
+
+    A header that calls the exposure initial or central is believed over `initial`.
+    """
     source = Source.of(reference)
-    records = read_records(source, [AGE, *COUNTS, YEAR, SEX])
+    records = read_records(source, [AGE, *COUNTS, YEAR, SEX], options=["sex"])
+    if stated := exposure_in_header(records):
+        initial = stated == "initial"
+        records.reading.notes.append(f"The exposure is {stated}, as its header says.")
     sex = source.options.get("sex", sex)
     for name, chosen in (("sex", sex not in (None, "total")), ("year", years)):
         if chosen and name not in records.given:

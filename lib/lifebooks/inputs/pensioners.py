@@ -11,9 +11,11 @@ from lifebooks.compensation.pensioners import TYPES, Pensioners
 from lifebooks.core import Floats, LifeTable
 from lifebooks.errors import InputError, suggest
 from lifebooks.inputs import read_table
-from lifebooks.inputs.block import find_header
 from lifebooks.inputs.cells import CellError, read_dates
-from lifebooks.inputs.columns import Column, fold
+from lifebooks.inputs.columns import Column
+from lifebooks.inputs.layouts.header import find_header
+from lifebooks.inputs.meanings.codes import spelt_out
+from lifebooks.inputs.meanings.words import fold
 from lifebooks.inputs.records import Records, ValuedOn, read_records, records_in
 from lifebooks.inputs.sheets import Document
 from lifebooks.source import Reference, Source
@@ -27,7 +29,6 @@ _SPELLINGS = {
     "parent": ("parents", "ascendant", "father", "mother", "ascendente"),
     "orphan": ("orphans", "child", "descendant", "orfao", "orfa", "descendente"),
 }
-_TYPE_OF = {fold(word): name for name, words in _SPELLINGS.items() for word in (name, *words)}
 _COSTS = ("assistance_mean", "assistance_sd", "expense_mean", "expense_sd")
 _PENSIONERS = (
     Column("id", "id"),
@@ -61,7 +62,8 @@ def read_pensioner_rows(reference: Reference, valued_on: ValuedOn = None) -> Rec
 
 def pensioners_in(records: Records, tables: Mapping[str, LifeTable]) -> Pensioners:
     frame = records.frame
-    types = frame["type"].map({word: _TYPE_OF.get(fold(word)) for word in frame["type"].unique()})
+    known = spelt_out(_SPELLINGS, records.block.sheet.source)
+    types = frame["type"].map({word: known.get(fold(word)) for word in frame["type"].unique()})
     for word in frame["type"][types.isna()][:1]:
         records.refuse(types.isna(), "type", f"the type is not known. {suggest(word, TYPES)}")
     counts = types.value_counts().sort_index()

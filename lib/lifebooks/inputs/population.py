@@ -7,6 +7,7 @@ from lifebooks import kinds
 from lifebooks.core import Floats
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
+from lifebooks.inputs.experience import exposure_in_header
 from lifebooks.inputs.records import read_records
 from lifebooks.inputs.surface import AGE, SEX, Surface, choose_sex, read_surface, to_surface
 from lifebooks.inputs.tables import death_probabilities
@@ -25,7 +26,11 @@ def read_population(reference: Reference, sex: str | None = None) -> Population:
     source = Source.of(reference)
     sex = kinds.optional(kinds.SEX).parse(source.options.get("sex", sex))
     year = Column("year", "whole", low=1600, high=2500)
-    records = choose_sex(read_records(source, [year, AGE, DEATHS, EXPOSURE, SEX]), sex, add_up=True)
+    records = read_records(source, [year, AGE, DEATHS, EXPOSURE, SEX], options=["sex"])
+    if exposure_in_header(records) == "initial":
+        records.frame["exposure"] -= records.frame["deaths"] / 2
+        records.reading.notes.append("The exposure is initial, so half the deaths were taken off.")
+    records = choose_sex(records, sex, add_up=True)
     if sex in ("male", "female") and "sex" not in records.given:
         records.reading.notes.append(f"No column sex, so every row is taken as {sex}.")
     sexes = records.frame["sex"].astype(object).fillna("")

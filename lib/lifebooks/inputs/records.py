@@ -63,14 +63,17 @@ class Records:
 
 
 def read_records(
-    reference: Reference, columns: Sequence[Column], valuation_year: ValuedOn = None
+    reference: Reference,
+    columns: Sequence[Column],
+    valuation_year: ValuedOn = None,
+    options: Sequence[str] = (),
 ) -> Records:
     """The file's one table with these columns.
 
     Dates of birth become ages last birthday on the file's `as_of` date, or else on
-    `valuation_year`: a date, or 1 January of a year.
+    `valuation_year`: a date, or 1 January of a year. `options` are those that the caller acts on.
     """
-    return records_in(Document(reference), columns, valuation_year)
+    return records_in(Document(reference), columns, valuation_year, options)
 
 
 def records_in(
@@ -79,13 +82,18 @@ def records_in(
     valuation_year: ValuedOn = None,
     options: Sequence[str] = (),
 ) -> Records:
-    """`options` are those that the caller acts on itself."""
     document.takes(*options, *(["per_year"] if any(c.is_yearly for c in columns) else []))
     sheet, header = on_one_sheet(document.sheets(), lambda s: find_header(s, columns), columns)
     records = typed(cut_block(sheet, header, columns), columns, valuation_year)
-    records.reading.facts.extend(_facts(records, columns))
-    records.reading.first_rows = records.frame.head(5)[[c for c in records.frame if c in records.given]]
+    add_facts(records, columns)
     return records
+
+
+def add_facts(records: Records, columns: Sequence[Column]) -> None:
+    """Put the rows, totals and ranges on record."""
+    records.reading.facts.extend(_facts(records, columns))
+    given = [column.name for column in columns if column.name in records.given]
+    records.reading.first_rows = records.frame.head(5)[given]
 
 
 def typed(block: Block, columns: Sequence[Column], valuation_year: ValuedOn = None) -> Records:

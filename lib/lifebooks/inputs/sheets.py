@@ -54,7 +54,9 @@ class Document:
             yield from self._sheets_that_fit(self._excel)
 
     def sheet(self, wanted: str) -> Sheet:
-        names = [each for each in self.sheet_names if each.strip().lower() == wanted.strip().lower()]
+        names = [
+            each for each in self.sheet_names if each.strip().lower() == wanted.strip().lower()
+        ]
         if not names or self._excel is None:
             hint = suggest(wanted, self.sheet_names)
             raise InputError(f"{self.source.name} has no sheet '{wanted}'. {hint}")

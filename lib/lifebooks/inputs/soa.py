@@ -1,14 +1,25 @@
-"""The Society of Actuaries' two formats, XTbML and its CSV export, as a plain sheet of rates."""
+"""The Society of Actuaries' two formats, XTbML and its CSV export, and its library of tables."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from html import unescape
 from typing import Any
 
+import numpy as np
+
 from lifebooks.errors import InputError, listed
-from lifebooks.inputs.columns import fold
-from lifebooks.inputs.sheets import Document, Sheet
+from lifebooks.inputs.block import Block
+from lifebooks.inputs.formats.grid import Cells, Sheet, columns_of
+from lifebooks.inputs.journal import standard_tables
+from lifebooks.inputs.meanings.options import chosen_part
+from lifebooks.inputs.meanings.words import fold, says, sex_of, words_of
+from lifebooks.inputs.sheets import Document
 
 _ABOUT = ("TableName", "ContentType", "TableDescription")
-_NOT_MORTALITY = ("scale", "lapse", "termination", "incidence", "claimcost", "factor", "remarriage")
+_OTHER_TYPES = (
+    "scale|lapse|persistency|termination|incidence|recovery|claim cost|factors?|remarriage"
+)
+_OTHER_NAMES = "(adjustment|selection|factoring out) factors|remarriage|lapse"
 
 
 @dataclass(frozen=True)
@@ -18,10 +29,39 @@ class _Part:
     axes: list[str]
     rows: list[list[Any]]
     scaling: str
+    description: str
+
+    def values_on(self, axis: str) -> list[int]:
+        place = self.axes.index(axis)
+        return sorted({int(row[place]) for row in self.rows if row[place].strip().isdecimal()})
+
+    def tidied(self) -> "_Part":
+        """Without an axis that has one value, and with ages and years the right way round."""
+        if not self.rows:
+            return self
+        axes = self.axes[: len(self.rows[0]) - 1]
+        part = replace(self, axes=axes)
+        if sorted(axes) == ["age", "year"] and min(part.values_on("age"), default=0) > 1000:
+            return replace(part, axes=axes[::-1])
+        if axes == ["age", "duration"] and len(part.values_on("duration")) == 1:
+            return replace(part, axes=["age"], rows=[[age, rate] for age, _, rate in self.rows])
+        return part
+
+    @property
+    def is_by_age(self) -> bool:
+        by_year = (
+            sorted(self.axes) == ["age", "year"] and min(self.values_on("year"), default=0) > 1000
+        )
+        return self.axes == ["age"] or by_year
+
+    @property
+    def is_grouped(self) -> bool:
+        ages = self.values_on("age")
+        return len(ages) > 1 and bool(np.median(np.diff(ages)) > 1)
 
 
-def soa_sheet(document: Document, quantity: str) -> tuple[Sheet, str, str] | None:
-    """The rates, the table's name and its description, or None if the file is in neither format."""
+def soa_block(document: Document, quantity: str) -> tuple[Block, str, str | None] | None:
+    """The rates, the table's name and its sex, or None if the file is in neither format."""
     start = document.text[:200].lstrip()
     if start.startswith("<"):
         title, content, description, parts = _from_xml(document)
@@ -29,34 +69,96 @@ def soa_sheet(document: Document, quantity: str) -> tuple[Sheet, str, str] | Non
         title, content, description, parts = _from_csv(next(document.sheets()))
     else:
         return None
-    name = f"{title.strip()} ({document.source.name})"
-    if quantity == "qx" and any(word in fold(content) for word in _NOT_MORTALITY):
-        raise InputError(f"{name} is of the type '{content}', not a table of mortality rates.")
+    name = f"{title.strip()} ({document.source})"
+    if quantity == "qx" and not is_mortality(title, content):
+        what = f"of the type '{content}'" if says(content, _OTHER_TYPES) else "named as it is"
+        raise InputError(f"{name} is {what}, not a table of mortality rates.")
     if quantity == "improvement" and "scale" not in fold(content):
         raise InputError(f"{name} is of the type '{content}', not a scale of improvement rates.")
-    part = _usable_part(parts, name, document)
+    part = _chosen([each.tidied() for each in parts], name, document)
     if part.scaling.strip() not in ("", "0", "0.0"):
         raise InputError(f"{name} has a scaling factor of {part.scaling}, which is not supported.")
-    rows = [[*part.axes, quantity], *part.rows]
-    return Sheet(rows, document.source, document.reading, delimiter=","), name, description
+    if quantity == "qx":
+        _warn_of_purpose(
+            document, name, content, part, f"{title * (len(parts) == 1)} {part.description}"
+        )
+    columns = [Cells.of_text(column) for column in columns_of(part.rows)]
+    sheet = Sheet(columns, document.source, document.reading, delimiter=",")
+    cells = dict(zip([*part.axes, quantity], columns, strict=True))
+    block = Block(sheet, dict.fromkeys(cells, ""), cells, np.arange(len(part.rows)) + 1)
+    return block, name, sex_of(title, part.description, description)
 
 
-def _usable_part(parts: list[_Part], name: str, document: Document) -> _Part:
-    usable = [part for part in parts if part.axes in (["age"], ["age", "year"], ["year", "age"])]
-    select = [part for part in parts if "duration" in part.axes]
-    if len(usable) == 1 and len(usable) + len(select) == len(parts):
-        if select:
-            document.reading.notes.append(
-                "A select and ultimate table: the ultimate part was used, not the select rates."
-            )
-        return usable[0]
-    if any(len(p.rows) > 1 and int(p.rows[1][0]) - int(p.rows[0][0]) > 1 for p in usable):
+def is_mortality(title: str, content: str) -> bool:
+    """The library files some tables of other things under mortality."""
+    return not (says(content, _OTHER_TYPES) or says(title, _OTHER_NAMES))
+
+
+def _chosen(parts: list[_Part], name: str, document: Document) -> _Part:
+    by_age = [i for i, part in enumerate(parts) if part.rows and part.is_by_age]
+    grouped = [i for i in by_age if parts[i].is_grouped]
+    # An abridged table gives its first few ages singly, as a part of their own.
+    single = [i for i in by_age if i not in grouped and not (grouped and len(parts[i].rows) < 10)]
+    if grouped and not single:
         raise InputError(f"{name} is abridged: its ages are grouped. Single ages are needed.")
-    shapes = listed(" and ".join(part.axes) for part in parts) or "nothing"
-    raise InputError(
-        f"{name} holds {len(parts)} table(s), by {shapes}. One table by age, or by age and year, "
-        "or a select table with its ultimate part, is needed."
-    )
+    if not single:
+        shapes = listed(" and ".join(part.axes) for part in parts) or "nothing"
+        raise InputError(
+            f"{name} holds {len(parts)} table(s), by {shapes}. One table by age, or by age and "
+            "year, or a select table with its ultimate part, is needed."
+        )
+    select = [
+        i
+        for i, part in enumerate(parts[:-1])
+        if says(part.description, "select") or len(part.axes) > len(parts[-1].axes)
+    ]
+    usable = [i for i in single if i not in select] or single
+    index = usable[0]
+    if len(usable) > 1 or ("part" in document.source.options and not document.part_is_spent):
+        names = [part.description.strip() for part in parts]
+        index = chosen_part(
+            document.source, names, name, "tables", usable if len(usable) > 1 else single
+        )
+    if index not in single:
+        raise InputError(f"{name}: part {index + 1} is not by single age. Part {usable[0] + 1} is.")
+    if index in select:
+        document.reading.warn(f"{name} is select rates, which hold for one year after entry alone.")
+    elif select:
+        document.reading.notes.append(
+            "A select and ultimate table: the ultimate part was used, not the select rates."
+        )
+    elif len(parts) > 1:
+        document.reading.notes.append(
+            f"Part {index + 1} of {len(parts)}: {parts[index].description}."
+        )
+    return parts[index]
+
+
+def _warn_of_purpose(document: Document, name: str, content: str, part: _Part, about: str) -> None:
+    if says(content, "adb|ad d") or says(about, "accident(al)? deaths?"):
+        document.reading.warn(f"{name} counts accidental deaths alone, not deaths from all causes.")
+    last = part.values_on("age")[-1]
+    if says(about, "employees?") and last < 100:
+        document.reading.warn(
+            f"{name} is for employees, and stops at age {last}. Pensioners need an annuitants' table."
+        )
+
+
+def find_tables(wanted: str) -> list[tuple[int, str, str]]:
+    """The number, name and type of each standard table whose name has all these words.
+
+    `AM92`, `RP 2014` and `rp2014` all find their tables, since spaces and marks do not count.
+    """
+    found = []
+    for path in standard_tables().glob("t*.xml"):
+        with path.open("rb") as file:
+            start = file.read(6000).decode(errors="replace")
+        fields = (re.search(rf"<{field}\b[^>]*>([^<]*)", start) for field in _ABOUT[:2])
+        title, content = (unescape(field[1]).strip() if field else "" for field in fields)
+        sexes = {sex_of(word) for word in words_of(wanted)} - {None}
+        if all(word in fold(title) for word in words_of(wanted)) and sexes <= {sex_of(title)}:
+            found.append((int(path.stem[1:]), title, content))
+    return sorted(found)
 
 
 def _from_xml(document: Document) -> tuple[str, str, str, list[_Part]]:
@@ -76,7 +178,8 @@ def _from_xml(document: Document) -> tuple[str, str, str, list[_Part]]:
             for axis in table.iterfind("Values/Axis")
             for value in axis.iter("Y")
         ]
-        parts.append(_Part(axes, rows, table.findtext("MetaData/ScalingFactor", "")))
+        about = (table.findtext(f"MetaData/{name}", "") for name in ("ScalingFactor", _ABOUT[2]))
+        parts.append(_Part(axes, rows, *about))
     title, content, description = (root.findtext(f".//{name}", "") for name in _ABOUT)
     return title, content, description, parts
 
@@ -85,14 +188,15 @@ def _from_csv(sheet: Sheet) -> tuple[str, str, str, list[_Part]]:
     fields: dict[str, list[str]] = {}
     parts: list[_Part] = []
     across: list[str] = []
-    for row in (row for row in sheet.rows if row and row[0].strip()):
+    for row in (row for row in sheet.between(0, sheet.height) if row[0]):
         label, values = fold(row[0]), [cell for cell in row[1:] if cell.strip()]
         if label == "rowcolumn":
             axes = [fold(axis) for axis in fields.get("rowcolumnifapplicableaxisname", [])]
-            parts.append(_Part(axes, [], "".join(fields.get("scalingfactor", []))))
+            about = (" ".join(fields.get(key, [])) for key in ("scalingfactor", "tabledescription"))
+            parts.append(_Part(axes, [], *about))
             across = values
         elif label.isdigit() and parts:
-            two_way = len(parts[-1].axes) > 1
+            two_way = len(parts[-1].axes) > 1 and len(across) > 1
             for column, value in zip(across, row[1:], strict=False):
                 parts[-1].rows.append([row[0], column, value] if two_way else [row[0], value])
         else:

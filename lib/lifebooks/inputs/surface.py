@@ -1,7 +1,7 @@
 """Values by age, or by age and year, from any of the layouts in which they are published."""
 
-import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
 from typing import Any
@@ -12,29 +12,36 @@ import pandas as pd
 from lifebooks import kinds
 from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError, listed
-from lifebooks.inputs.block import cut_block, cut_positions, find_header, on_one_sheet
-from lifebooks.inputs.columns import Column, fold, match_header, own_names
+from lifebooks.inputs.block import Block, on_one_sheet
+from lifebooks.inputs.cells import Numbers
+from lifebooks.inputs.columns import Column, require_known
+from lifebooks.inputs.formats.grid import Sheet, pointer
 from lifebooks.inputs.journal import Reading
-from lifebooks.inputs.records import SEXES, Records, typed
-from lifebooks.inputs.sheets import HEADER_WITHIN, Document, Sheet
-from lifebooks.inputs.soa import soa_sheet
-from lifebooks.source import Reference, Source
+from lifebooks.inputs.layouts.choosing import choose_table, cut_table, one_of
+from lifebooks.inputs.layouts.panels import Panel, find_panels
+from lifebooks.inputs.meanings import generations
+from lifebooks.inputs.meanings.codes import SEXES
+from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.meanings.words import BOTH_SEXES, fold, sex_of
+from lifebooks.inputs.records import Records, typed
+from lifebooks.inputs.sheets import Document
+from lifebooks.inputs.soa import soa_block
+from lifebooks.source import Reference
 
 AGE = Column("age", "age")
 YEAR = Column("year", "whole", required=False, low=1600, high=2500)
-POPULATIONS = {**SEXES, "total": ("both", "all", "persons", "t", "both sexes")}
+POPULATIONS = {**SEXES, "total": ("t", *BOTH_SEXES)}
 SEX = Column("sex", "sex", required=False, choices=POPULATIONS)
-_SEX_WORDS = {
-    "male": {"male", "males", "men", "mltper", "hommes", "homens", "hombres", "männer"},
-    "female": {"female", "females", "women", "fltper", "femmes", "mulheres", "mujeres", "frauen"},
-}
+_KEYS = (AGE, replace(YEAR, synonyms=generations.YEAR_OF_BIRTH), SEX)
+_HMD_TITLES = {"deathrates": "mx", "deaths": "deaths", "exposuretorisk": "exposure"}
 
 
 @dataclass(frozen=True)
 class Surface:
     """`values[age, year]` of `quantity`, NaN where a cell is blank. By age alone, one column.
 
-    `sex` is the one that the file says the values are for, if it says.
+    `sex` is the one that the file says the values are for, if it says. The years are those of
+    birth if it is `by_birth`.
     """
 
     values: Floats
@@ -44,163 +51,166 @@ class Surface:
     name: str
     reading: Reading
     sex: str | None = None
+    by_birth: bool = False
+
+
+@dataclass(frozen=True)
+class Located:
+    """A table's cells, whose values are under the first quantity's name if it has no `quantity`."""
+
+    block: Block
+    quantity: Column | None
+    name: str
+    sex: str | None
+    over_years: Sequence[str] = ()
+    titles: Sequence[str] = ()
+    age_offset: int = 0
 
 
 def read_surface(
     reference: Reference, quantities: Sequence[Column], sex: str | None = None
 ) -> Surface:
-    """The first of `quantities` that the file has. Unlabelled values are taken as the first."""
-    document = Document(reference)
+    """The first of `quantities` that the file has, by calendar year."""
+    surface = read_as_laid_out(Document(reference), quantities, sex)
+    if surface.by_birth:
+        raise InputError(f"{surface.name} is by year of birth. Use the period file.")
+    return surface
+
+
+def read_as_laid_out(
+    document: Document, quantities: Sequence[Column], sex: str | None, takes_year: bool = False
+) -> Surface:
+    """Unlabelled values are the first of `quantities`, unless they can only be survivors."""
     source = document.source
-    sex = kinds.optional(kinds.SEX).parse(source.options.get("sex", sex))
+    document.takes("sex", "part", "years_are", *(["year"] if takes_year else []))
+    require_known(source, [column.name for column in (*_KEYS, *quantities)])
+    sex = option(source, "sex", kinds.SEX) or kinds.optional(kinds.SEX).parse(sex)
     quantities = [replace(quantity, gaps=True) for quantity in quantities]
-    standard = soa_sheet(document, quantities[0].name)
-    sheets, name = ([standard[0]], standard[1]) if standard else (document.sheets(), str(source))
-    sheet, layout, row, quantity = on_one_sheet(
-        sheets, lambda sheet: _find(sheet, quantities), [AGE, quantities[0]]
-    )
-    records = choose_sex(layout(sheet, row, quantity, sex), sex)
-    if "sex" in records.given:
-        held = records.frame["sex"].iloc[0]
-    elif standard:
-        held = _sex_in(standard[1], standard[2])
+    if standard := soa_block(document, quantities[0].name):
+        found = Located(standard[0], None, standard[1], standard[2])
     else:
-        file_name = PureWindowsPath(source.location).name
-        held = _sex_in(sheet.rows[:row], sheet.name, source.options.get("sex"), file_name)
-    return replace(to_surface(records, quantity.name, name), sex=held)
-
-
-def _sex_in(*labels: Any) -> str | None:
-    """The sex of the first label to name any. One that names both, or a blend, has none."""
-    for label in labels:
-        words = set(re.findall(r"[^\W\d_]+", str(label).lower()))
-        named = [sex for sex, its_words in _SEX_WORDS.items() if words & its_words]
-        if len(named) == 2 or words & {"unisex", "blend", "blended"}:
-            return None
-        if named:
-            return named[0]
-    return None
-
-
-def _of_sex(records: Records, sex: str) -> Records:
-    """The same rows with a column for their sex, which the file gave in a heading."""
-    return replace(records, frame=records.frame.assign(sex=sex), given=records.given | {"sex"})
-
-
-def _find(sheet: Sheet, quantities: Sequence[Column]) -> tuple[Sheet, Any, int, Column] | None:
-    mapped = [quantity for quantity in quantities if quantity.name in own_names(sheet.source)]
-    for quantity in mapped or quantities:
-        row = find_header(sheet, [AGE, YEAR, SEX, quantity])
-        if row is not None:
-            return sheet, _long, row, quantity
-    for row, header in enumerate(sheet.rows[:HEADER_WITHIN]):
-        if len(_year_positions(header)) > 1:
-            return sheet, _years_across, row, quantities[0]
-        if _sex_positions(header, quantities[0]) and _age_positions(header, sheet.source):
-            return sheet, _sexes_across, row, _titled_quantity(sheet, row, quantities)
-    return None
-
-
-def _age_positions(header: Sequence[Any], source: Source) -> list[int]:
-    own = {ours: theirs for ours, theirs in own_names(source).items() if ours == "age"}
-    return match_header(header, [AGE], Source(source.location, {"columns": own})).get("age", [])
-
-
-def _long(sheet: Sheet, row: int, quantity: Column, sex: str | None) -> Records:
-    """A row for each age; or, as the ONS prints them, a table for each sex side by side."""
-    starts = _age_positions(sheet.rows[row], sheet.source)
-    titles = [cells for cells in sheet.rows[max(row - 2, 0) : row] if len(cells) > starts[-1]]
-    sides = {
-        _sex_named(cells[start]): slice(start, end)
-        for cells in titles
-        for start, end in zip(starts, [*starts[1:], None], strict=True)
-    }
-    columns = [AGE, YEAR, SEX, quantity]
-    if len(starts) > 1 and {"male", "female"} <= sides.keys():
-        chosen = _one_of(sex, ["female", "male"], sheet.place)
-        sheet.reading.facts.append(f"{chosen}s")
-        sheet = replace(sheet, rows=[cells[sides[chosen]] for cells in sheet.rows])
-        return _of_sex(typed(cut_block(sheet, row, columns), columns), chosen)
-    if row and sex and (titled := _sex_named(sheet.rows[0])) not in (None, sex):
-        sheet.reading.notes.append(f"Its title says {titled}s, but it is used for {sex}s.")
-    return typed(cut_block(sheet, row, columns), columns)
-
-
-def _sex_named(title: Any) -> str | None:
-    named = set(re.findall(r"\b(female|male)s?\b", str(title).lower()))
-    return named.pop() if len(named) == 1 else None
-
-
-def _year_positions(header: Sequence[Any]) -> dict[int, int]:
-    """Where each year stands, if the row is one label at most and then years alone."""
-    texts = {i: str(cell).strip() for i, cell in enumerate(header) if str(cell).strip()}
-    matches = {i: re.fullmatch(r"[Xx]?((1[6-9]|2[0-4])\d\d)(\.0)?", t) for i, t in texts.items()}
-    others = [i for i, match in matches.items() if not match]
-    if others and (others != [min(texts)] or texts[others[0]][0].isdigit()):
-        return {}
-    return {i: int(match[1]) for i, match in matches.items() if match}
-
-
-def _years_across(sheet: Sheet, row: int, quantity: Column, sex: str | None) -> Records:
-    years = _year_positions(sheet.rows[row])
-    if min(years) == 0:
-        raise InputError(
-            f"{sheet.place}, row {row + 1}: put 'age' before the years, over the ages."
-        )
-    if len(set(years.values())) < len(years):
-        raise InputError(f"{sheet.place}, row {row + 1}: a year heads more than one column.")
-    block = cut_positions(
-        sheet, row, {"age": min(years) - 1} | {str(y): i for i, y in years.items()}
+        found = _locate(document, quantities, sex)
+    sheet = found.block.sheet
+    by_birth = generations.says_birth(sheet, found.over_years, found.titles)
+    year = option(source, "year", kinds.YEAR) if takes_year and not by_birth else None
+    surface = _as_survivors(found, quantities, sex, year) or _as(
+        found, found.quantity or quantities[0], quantities[0].name, sex, year
     )
-    wide = typed(block, [AGE, *(replace(quantity, name=str(year)) for year in years.values())])
-    frame = wide.frame.melt("age", var_name="year", value_name=quantity.name).astype({"year": int})
-    rows = np.tile(wide.rows, len(years))
-    return replace(wide, frame=frame, rows=rows, given=frozenset(frame.columns))
+    if surface.years is not None and by_birth is None:
+        by_birth = generations.starts_later_for_the_earlier(surface.values)
+        if not by_birth and not standard:
+            generations.warn_if_hinted(sheet, [*found.titles, sheet.name, source.name])
+    if sex and surface.sex in SEXES and surface.sex != sex:
+        text = f"{surface.name} says that it is for {surface.sex}s, but it is used for {sex}s."
+        (surface.reading.warn if "sex" in source.options else surface.reading.notes.append)(text)
+    surface = replace(surface, by_birth=bool(by_birth) and surface.years is not None)
+    _record(surface)
+    return replace(
+        surface,
+        sex=surface.sex
+        or option(source, "sex", kinds.SEX)
+        or sex_of(PureWindowsPath(source.location).name),
+    )
 
 
-def _sex_positions(header: Sequence[Any], quantity: Column) -> dict[str, int]:
-    return {
-        sex: i
-        for i, cell in enumerate(header)
-        for sex in POPULATIONS
-        if fold(cell).replace(quantity.name, "") in (sex, f"{sex}s")
-    }
+def _locate(document: Document, quantities: Sequence[Column], sex: str | None) -> Located:
+    def for_this_sex(hits: list[tuple[Sheet, list[Panel]]]) -> list[tuple[Sheet, list[Panel]]]:
+        sexes = [sex_of(*panels[0].headings.titles, sheet.name) for sheet, panels in hits]
+        own = [hit for hit, its in zip(hits, sexes, strict=True) if its == sex]
+        if sex and own and None not in sexes:
+            return own
+        return (
+            [*own, *(hit for hit, its in zip(hits, sexes, strict=True) if its != sex)]
+            if sex
+            else hits
+        )
+
+    def find(sheet: Sheet) -> list[Panel] | None:
+        return find_panels(sheet, _KEYS, quantities) or None
+
+    sheet, panels = on_one_sheet(document.sheets(), find, [AGE, quantities[0]], for_this_sex)
+    table, held = choose_table(sheet, panels, quantities, sex)
+    first = table[0]
+    headings = first.headings
+    quantity = first.meaning.quantity or _titled_quantity(sheet, first, quantities)
+    block = cut_table(sheet, table, (quantity or quantities[0]).name)
+    if first.offset:
+        sheet.reading.notes.append(
+            f"'{first.label}' is the rate {first.offset} years after each age."
+        )
+    if len(panels) > len(table) and held:
+        sheet.reading.facts.append(f"{held}s" if held in SEXES else "both sexes")
+    over_years = [
+        *headings.over(first.values[0]),
+        *(headings.label(at) for at in first.keys.values()),
+    ]
+    held = held or sex_of(*headings.everything, sheet.name)
+    name = str(document.source)
+    return Located(block, quantity, name, held, over_years, headings.everything, first.offset)
 
 
-def _titled_quantity(sheet: Sheet, row: int, quantities: Sequence[Column]) -> Column:
+def _titled_quantity(sheet: Sheet, panel: Panel, quantities: Sequence[Column]) -> Column | None:
     """What a Human Mortality Database file holds: by its title, or else by what was asked for."""
-    is_hmd = [fold(c) for c in sheet.rows[row]] == ["year", "age", "female", "male", "total"]
-    title = fold(sheet.rows[0]) if row else ""
-    held = {"deathrates": "mx", "deaths": "deaths", "exposuretorisk": "exposure"}
-    titled = next((name for words, name in held.items() if words + "period" in title), None)
-    if "cohort1x1" in title:
-        raise InputError(f"{sheet.place} is by year of birth. Use the period file.")
+    title = fold(" ".join(panel.headings.titles))
+    endings = ("period", "cohort")
+    titled = next(
+        (
+            name
+            for words, name in _HMD_TITLES.items()
+            if any(words + end in title for end in endings)
+        ),
+        None,
+    )
     by_name = {quantity.name: quantity for quantity in quantities}
     if titled and titled not in by_name:
         raise InputError(f"{sheet.place} holds {titled}, by its title, not {quantities[0].name}.")
-    return by_name.get("mx", quantities[0]) if is_hmd else quantities[0]
+    header = [fold(cell) for cell in next(iter(panel.headings.rows), ()) if cell]
+    return by_name.get("mx") if header == ["year", "age", "female", "male", "total"] else None
 
 
-def _sexes_across(sheet: Sheet, row: int, quantity: Column, sex: str | None) -> Records:
-    header = sheet.rows[row]
-    sexes = _sex_positions(header, quantity)
-    chosen = _one_of(sex or ("total" if "total" in sexes else None), list(sexes), sheet.place)
-    sheet.reading.facts.append(f"column {chosen}")
-    years = match_header(header, [YEAR], Source(sheet.source.location)).get("year")
-    positions = {"age": _age_positions(header, sheet.source)[0], quantity.name: sexes[chosen]}
-    block = cut_positions(sheet, row, positions | ({"year": years[0]} if years else {}))
-    return _of_sex(typed(block, [AGE, YEAR, quantity]), chosen)
+def _as(
+    found: Located, quantity: Column, held_as: str, sex: str | None, year: int | None
+) -> Surface:
+    block, name = found.block, quantity.name
+    if name not in block.cells:
+        cells, headers = ({**each, name: each[held_as]} for each in (block.cells, block.headers))
+        block = replace(block, cells=cells, headers=headers)  # type: ignore[arg-type]
+    records = choose_sex(typed(block, [AGE, YEAR, SEX, quantity]), sex)
+    if year is not None and "year" in records.given and _has_gaps(records.frame["year"]):
+        is_that_year = records.frame["year"] == year
+        if not is_that_year.any():
+            years = listed(np.unique(records.frame["year"]), 30)
+            raise InputError(f"{records.place} has no rates for the year {year}, but for {years}.")
+        records = records.where(is_that_year)
+    surface = _matrix(records, name, found.name)
+    held = records.frame["sex"].iloc[0] if "sex" in records.given else found.sex
+    return replace(surface, ages=surface.ages + found.age_offset, sex=held)
 
 
-def _one_of(sex: str | None, held: Sequence[str], place: str) -> str:
-    if sex is None and len(held) == 1:
-        return held[0]
-    if sex is None or sex not in held:
-        raise InputError(
-            f"{place} has {' and '.join(held)}{f', but not {sex}' if sex else ''}. "
-            f"Choose one with the parameter sex, or add #sex={held[0]} to the file's name."
-        )
-    return sex
+def _has_gaps(years: pd.Series) -> bool:
+    return bool(years.nunique() <= years.max() - years.min())
+
+
+def _as_survivors(
+    found: Located, quantities: Sequence[Column], sex: str | None, year: int | None
+) -> Surface | None:
+    """Unlabelled values that start from 1, or 100 or more, and only fall."""
+    lx = next((each for each in quantities if each.name == "lx"), None)
+    if found.quantity or lx is None or "unit" in found.block.sheet.source.options:
+        return None
+    numbers = Numbers.where_possible(found.block.cells[quantities[0].name])
+    values = np.fmax(numbers.with_point, numbers.with_comma)
+    first = next(iter(values[values > 0]), 0)
+    if first != 1 and first < 100:
+        return None
+    with suppress(InputError):
+        surface = _as(found, lx, quantities[0].name, sex, year)
+        alive = np.where(surface.values > 0, surface.values, np.nan)
+        steps = np.diff(alive, axis=0)
+        if (steps < 0).sum() > 9 * (steps > 0).sum():
+            surface.reading.notes.append("The values only fall, so they were taken as survivors.")
+            return surface
+    return None
 
 
 def choose_sex(records: Records, sex: str | None, add_up: bool = False) -> Records:
@@ -214,7 +224,7 @@ def choose_sex(records: Records, sex: str | None, add_up: bool = False) -> Recor
         sex = "total"
     elif sex in (None, "total") and add_up:
         return records
-    chosen = _one_of(sex, held, records.place)
+    chosen = one_of(sex, held, records.place)
     if len(held) > 1:
         records.reading.notes.append(f"Only the rows for {chosen} were used.")
     return records.where(sexes == chosen)
@@ -223,9 +233,10 @@ def choose_sex(records: Records, sex: str | None, add_up: bool = False) -> Recor
 def refuse_grouped(held: Ints, what: str, place: str) -> None:
     """Ages that mostly step by more than one are the first ages of groups."""
     if len(held) > 2 and np.median(np.diff(held)) > 1:
+        one_year = f" For a table of one year, {add(f'year={held[-1]}')}." if what == "year" else ""
         raise InputError(
             f"{place}: the {what}s go {listed(held, 4)}, so they are grouped (abridged). "
-            f"Single {what}s are needed."
+            f"Single {what}s are needed.{one_year}"
         )
 
 
@@ -241,10 +252,18 @@ def _consecutive(values: Any, what: str, place: str) -> Ints:
 
 def to_surface(records: Records, quantity: str, name: str) -> Surface:
     """One row for each age, or each age and year, as a matrix."""
+    surface = _matrix(records, quantity, name)
+    _record(surface)
+    return surface
+
+
+def _matrix(records: Records, quantity: str, name: str) -> Surface:
     frame = records.frame
     keys = ["age", "year"] if "year" in records.given else ["age"]
     records.refuse(frame[keys[-1]].isna(), keys[-1], "the cell is blank.")
-    records.refuse(frame.duplicated(keys, keep=False), "age", f"the {' and '.join(keys)} repeat.")
+    if (repeats := frame.duplicated(keys, keep=False)).any():
+        cause = f"the {' and '.join(keys)} repeat.{advice_to_keep(records, keys)}"
+        records.refuse(repeats, "age", cause)
     ages = _consecutive(frame["age"], "age", records.place)
     years = _consecutive(frame["year"], "year", records.place) if len(keys) == 2 else None
     grid = pd.MultiIndex.from_product([ages] if years is None else [ages, years])
@@ -253,6 +272,29 @@ def to_surface(records: Records, quantity: str, name: str) -> Surface:
         cells = listed(f"{age} in {year}" for age, year in absent)
         raise InputError(f"{records.place} has no row for age {cells}.")
     values = frame.sort_values(keys)[quantity].to_numpy(dtype=float).reshape(len(ages), -1)
-    span = f"{quantity} at ages {ages[0]}-{ages[-1]}"
-    records.reading.facts.append(span + ("" if years is None else f" in {years[0]}-{years[-1]}"))
     return Surface(values, ages, years, quantity, name, records.reading)
+
+
+def advice_to_keep(records: Records, keys: list[str]) -> str:
+    """Where a column that is not used tells the repeats apart, how to choose by it."""
+    columns = records.block.sheet.columns
+    for place, label in records.block.others.items():
+        words, codes = columns[place].distinct
+        held = codes[records.rows - 1]
+        is_a_label = len(np.unique(held)) <= len(held) / 2
+        if is_a_label and not records.frame[keys].assign(part=held).duplicated().any():
+            values = [words[code].as_py() for code in np.unique(held)]
+            choice = add(f"keep={pointer(label, place)}:{values[0]}")
+            return f" The column '{label}' has {listed(values, 12)}. For the first, {choice}."
+    return ""
+
+
+def _record(surface: Surface) -> None:
+    ages, years = surface.ages, surface.years
+    span = f"{surface.quantity} at ages {ages[0]}-{ages[-1]}"
+    if years is not None:
+        span += f"{' for those born' if surface.by_birth else ''} in {years[0]}-{years[-1]}"
+    surface.reading.facts.append(span)
+    labels = [surface.quantity] if years is None else years[:6]
+    shown = pd.DataFrame(surface.values[:, :6], pd.Index(ages, name="age"), labels)
+    surface.reading.first_rows = shown.dropna(how="all").head(5).reset_index()

@@ -71,7 +71,11 @@ def check_widths(sheet: Sheet, header: range, rows: Ints, places: Sequence[int])
         return
     widths = sheet.widths[rows]
     is_spaced = sheet.delimiter == " "
-    width = int(np.median(widths)) if not header else int(sheet.widths[header[-1:] if is_spaced else header].max())
+    width = (
+        int(np.median(widths))
+        if not header
+        else int(sheet.widths[header[-1:] if is_spaced else header].max())
+    )
     for cells in sheet.columns[width:]:
         for row in rows[cells.take(rows).filled][:1]:
             raise InputError(

@@ -19,7 +19,9 @@ ValuedOn = date | int | None
 
 _YEARS = r"(?:y|yrs?|years?|jahre?|ans?|años?|anos?|ann[io]|jaar|år)\.?"
 _AND_OVER = r"\+|(?:and|or|&|et|ou|und|oder|y|o|e|en|of|och|og)\s[\pL ]+"
-_LABEL = rf"(?:≤|≥|<=|>=|age|y|y_ge)?\s*(\d{{1,3}})\s*(?:{_YEARS})?\s*(?:{_AND_OVER})?\s*(?:{_YEARS})?"
+_LABEL = (
+    rf"(?:≤|≥|<=|>=|age|y|y_ge)?\s*(\d{{1,3}})\s*(?:{_YEARS})?\s*(?:{_AND_OVER})?\s*(?:{_YEARS})?"
+)
 _UNDER_ONE = r"(?:<|under|less than|y_lt)\s*1(?:\s*years?)?"
 _GROUP = rf"(\d{{1,3}})\s*(?:-|–|to)\s*(\d{{1,3}})\s*(?:{_YEARS})?"
 LIKE_AN_AGE = rf"{_LABEL}|{_UNDER_ONE}|{_GROUP}|\d{{1,3}}[.,]\d+"

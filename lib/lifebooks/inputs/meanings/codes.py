@@ -68,4 +68,6 @@ def _advice(texts: Sequence[str], unknown: str, choices: Mapping[str, Any]) -> s
     for codes, meaning in _USUAL_CODES.items():
         if "male" in choices and held <= set(codes):
             return f"If {codes[0].upper()} is a man, {add(f'codes={meaning}')}."
-    return f"{suggest(unknown, choices)} To say what a code means, {add(f'codes={unknown}:MEANING')}."
+    return (
+        f"{suggest(unknown, choices)} To say what a code means, {add(f'codes={unknown}:MEANING')}."
+    )

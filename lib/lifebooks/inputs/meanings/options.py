@@ -58,7 +58,9 @@ def chosen_rows(source: Source, height: int) -> Bools | None:
     for item in re.findall(r"[^,\[\]()' ]+", "{}-{}".format(*given) if is_pair else _tight(given)):
         ends = re.fullmatch(r"([1-9]\d*)(?:([-–:])(\d*))?", item)
         if not ends or (ends[3] and int(ends[3]) < int(ends[1])):
-            raise InputError(f"{source.name}: write the rows option as 8-108, the first to the last.")
+            raise InputError(
+                f"{source.name}: write the rows option as 8-108, the first to the last."
+            )
         last = int(ends[3] or height) if ends[2] else int(ends[1])
         chosen[int(ends[1]) - 1 : last] = True
     return chosen

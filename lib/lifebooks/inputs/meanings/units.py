@@ -41,7 +41,9 @@ def read_numbers(block: Block, column: Column) -> Numbers:
     return numbers
 
 
-def settle(block: Block, column: Column, numbers: Numbers, file_marks: set[str], stated: float | None) -> Floats:
+def settle(
+    block: Block, column: Column, numbers: Numbers, file_marks: set[str], stated: float | None
+) -> Floats:
     """`file_marks` are those that other columns prove, and `stated` is the user's unit."""
     for i in np.flatnonzero(numbers.percent & (column.holds in ("amount", "age", "whole")))[:1]:
         raise CellError(i, f"'{numbers.cells[i]}' is a percentage, which this column cannot be.")
@@ -65,7 +67,9 @@ def settle(block: Block, column: Column, numbers: Numbers, file_marks: set[str],
     return values * _instalments(block, column) if column.is_yearly else values
 
 
-def _decimal_mark(block: Block, column: Column, numbers: Numbers, file_marks: set[str]) -> str | None:
+def _decimal_mark(
+    block: Block, column: Column, numbers: Numbers, file_marks: set[str]
+) -> str | None:
     """The user's, else the column's, else the file's, else plain CSV's."""
     mark = option(block.sheet.source, "decimal", kinds.choice("point", "comma"))
     own, delimiter = numbers.marks(), block.sheet.delimiter
@@ -99,7 +103,9 @@ def stated_units(source: Source, columns: Sequence[Column]) -> dict[str, float]:
     factors = {fold(word): factor for word, factor in UNITS.items()}
     for name, word in named:
         if name not in names:
-            raise InputError(f"{source.name}: unit names no column '{name}'. {suggest(name, names)}")
+            raise InputError(
+                f"{source.name}: unit names no column '{name}'. {suggest(name, names)}"
+            )
         if fold(word) not in factors:
             raise InputError(f"{source.name}: '{word}' is not a unit. {suggest(word, UNITS)}")
     return {name: factors[fold(word)] for name, word in named}

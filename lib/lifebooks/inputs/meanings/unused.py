@@ -104,9 +104,7 @@ def _varies(column: Unused) -> bool:
     return len({fold(text) for text in column.cells.distinct[0][:50].to_pylist()}) > 1
 
 
-def warn_of_hints(
-    sheet: Sheet, unused: Sequence[Unused], absent: Sequence[Column]
-) -> None:
+def warn_of_hints(sheet: Sheet, unused: Sequence[Unused], absent: Sequence[Column]) -> None:
     missing = {None, *(column.name for column in absent)}
     hinting = [
         column
@@ -123,7 +121,9 @@ def warn_of_hints(
         )
 
 
-def stated_instalments(sheet: Sheet, labels: Sequence[str], rows: Mapping[int, Cells]) -> Floats | int | None:
+def stated_instalments(
+    sheet: Sheet, labels: Sequence[str], rows: Mapping[int, Cells]
+) -> Floats | int | None:
     """The option `per_year`: a number, or the column that gives each row's frequency."""
     given = sheet.source.options.get("per_year")
     if given is None or kinds.is_numeral(str(given)):
@@ -145,12 +145,14 @@ def stated_instalments(sheet: Sheet, labels: Sequence[str], rows: Mapping[int, C
 def _times_paid(text: str) -> int | None:
     if text.isdecimal():
         return int(text) if 1 <= int(text) <= 366 else None
-    return None if says(text, r"\d+|two|four|six") else _PERIOD_CODES.get(fold(text)) or times_a_year(text)
+    return (
+        None
+        if says(text, r"\d+|two|four|six")
+        else _PERIOD_CODES.get(fold(text)) or times_a_year(text)
+    )
 
 
-def check_frequency(
-    sheet: Sheet, unused: Sequence[Unused], is_yearly: bool, titles: str
-) -> None:
+def check_frequency(sheet: Sheet, unused: Sequence[Unused], is_yearly: bool, titles: str) -> None:
     """`is_yearly` says that the user or the amount's header has settled what an amount covers."""
     for column in unused:
         is_named = says(column.label, _FREQUENCY) and not says(column.label, "incr\\w+|esc\\w*")

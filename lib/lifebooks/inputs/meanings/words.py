@@ -40,7 +40,9 @@ def split_unit(header: str) -> tuple[str, float]:
     A unit that is not known stays in the name, so `amount (000s)` is never taken for `amount`.
     """
     text = header.strip()
-    unit = _UNIT.search(text) or re.search(r"\b(per\b.*|percent|pct)$", text.replace("_", " "), re.I)
+    unit = _UNIT.search(text) or re.search(
+        r"\b(per\b.*|percent|pct)$", text.replace("_", " "), re.I
+    )
     name, inside = (text[: unit.start()], fold(unit[1])) if unit else (text, "")
     for sign, factor in (("%", 0.01), ("‰", 0.001)):
         if sign in text:

@@ -1,0 +1,176 @@
+"""Curves with their terms across and a row for each day, as central banks publish them."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from lifebooks import kinds
+from lifebooks.core import Ints
+from lifebooks.errors import InputError, listed
+from lifebooks.inputs.block import Block
+from lifebooks.inputs.cells import BLANKS, CellError, looks_like_date, read_dates
+from lifebooks.inputs.formats.grid import Cells, Sheet, letter
+from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.meanings.words import says
+
+_TENOR = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(y|yrs?|years?|m|mos?|months?|w|wk|weeks?)?", re.I)
+_IN_A_YEAR = {"y": 1, "m": 12, "w": 52}
+
+
+def years_in(label: str, bare_unit: str = "y") -> float | None:
+    """0.5 for `6M` or `6 months`."""
+    found = _TENOR.fullmatch(label)
+    if found is None:
+        return None
+    return float(found[1].replace(",", ".")) / _IN_A_YEAR[(found[2] or bare_unit)[0].lower()]
+
+
+@dataclass(frozen=True)
+class Across:
+    """The header's `row`, the place of the `dates`, and the term of each place after it."""
+
+    row: int
+    dates: int
+    terms: dict[int, float]
+
+    @property
+    def longest(self) -> float:
+        return max(self.terms.values())
+
+
+def find_across(sheet: Sheet) -> Across | None:
+    """The row of rising terms that is nearest above the first dated row."""
+    for start, cells in enumerate(sheet.head[:40]):
+        place = next((i for i, cell in enumerate(cells) if cell), 0)
+        if not (len(cells) > 2 and looks_like_date(cells[place])):
+            continue
+        for row in reversed(range(start)):
+            header = sheet.head[row]
+            unit = "m" if says(header[place], "months?") else "y"
+            terms = {
+                i: years_in(header[i], unit) for i in range(place + 1, len(header)) if header[i]
+            }
+            known = {i: term for i, term in terms.items() if term is not None}
+            is_rising = (np.diff(list(known.values())) > 0).all()
+            if len(known) > 1 and is_rising and not looks_like_date(header[place]):
+                return Across(row, place, known)
+    return None
+
+
+def cut_across(sheet: Sheet, found: Across) -> Block:
+    """One day's rates. Publishers differ in unit and compounding, so the user states both."""
+    below = np.arange(found.row + 1, sheet.height)
+    has_rates = np.any([sheet.columns[at].take(below).match(r".*[\d#].*") for at in found.terms], 0)
+    rows = below[has_rates & sheet.columns[found.dates].take(below).filled]
+    days = _days(sheet, found.dates, rows)
+    _require_options(sheet, found, rows, days)
+    wanted = option(sheet.source, "date", kinds.DATE) or days[0]
+    [row, *again] = _rows_on(sheet, wanted, rows, days)
+    if again:
+        raise InputError(f"{sheet.place}: rows {row + 1} and {again[0] + 1} both have {wanted}.")
+    cells = sheet.row(row)
+    quoted = {at: term for at, term in found.terms.items() if cells[at].lower() not in BLANKS}
+    notes = sheet.reading.notes
+    notes.append(f"The curve is that of {wanted}, in row {row + 1}. No other row was used.")
+    if unquoted := [f"{term:.3g}" for at, term in found.terms.items() if at not in quoted]:
+        notes.append(f"It has no rate at term {', '.join(unquoted)}.")
+    labels = sheet.row(found.row)
+    if others := [
+        each
+        for at, each in enumerate(labels)
+        if each and at > found.dates and at not in found.terms
+    ]:
+        notes.append(f"Columns not used: {', '.join(others)}.")
+    sheet.reading.columns["spot"] = (
+        f"{letter(min(quoted))}-{letter(max(quoted))}, one for each term"
+    )
+    spots = Cells.joined([sheet.columns[at].take(np.array([row])) for at in quoted])
+    block = {"term": Cells.of(list(quoted.values())), "spot": spots}
+    return Block(sheet, dict.fromkeys(block, ""), block, np.full(len(quoted), row + 1))
+
+
+def _days(sheet: Sheet, place: int, rows: Ints) -> list[date]:
+    cells = sheet.columns[place].take(rows)
+    try:
+        days = read_dates(
+            cells.text.to_pylist(), option(sheet.source, "dates", kinds.choice("dmy", "mdy"))
+        )
+    except CellError as error:
+        raise InputError(f"{sheet.place}, row {rows[error.index] + 1}: {error.cause}") from None
+    if not days or None in days:
+        raise InputError(f"{sheet.place} needs a date on every row of rates.")
+    return [day for day in days if day]
+
+
+def _require_options(sheet: Sheet, found: Across, rows: Ints, days: list[date]) -> None:
+    rates = Cells.joined([sheet.columns[at].take(rows) for at in found.terms])
+    unit = (
+        "fraction"
+        if (rates.match(r"-?0?([.,][01]\d*)?") | ~rates.match(r".*\d.*")).all()
+        else "percent"
+    )
+    is_the_bank = says(
+        " ".join(map(" ".join, sheet.head[: found.row])), "uk (nominal|ois|implied|real)"
+    )
+    likeliest = {
+        "date": str(max(days)) if len(days) > 1 else "",
+        "unit": "" if rates.match(".*%").any() else unit,
+        "compounding": "continuous" if is_the_bank else "annual",
+    }
+    needed = {
+        name: each for name, each in likeliest.items() if each and name not in sheet.source.options
+    }
+    if needed:
+        advice = add("&".join(f"{name}={value}" for name, value in needed.items()))
+        raise InputError(
+            f"{sheet.place} has a curve for each day from {min(days)} to {max(days)}, and needs its "
+            f"{' and '.join(needed)} stated. If these are right, {advice}. The unit is percent or "
+            "fraction, and the compounding annual, semiannual or continuous."
+        )
+
+
+def _rows_on(sheet: Sheet, wanted: date, rows: Ints, days: list[date]) -> list[int]:
+    found = [int(row) for row, day in zip(rows, days, strict=True) if day == wanted]
+    if not found:
+        nearest = max((day for day in days if day < wanted), default=min(days))
+        raise InputError(
+            f"{sheet.place} has no rates on {wanted}. For the nearest day, {add(f'date={nearest}')}."
+        )
+    return found
+
+
+def on_the_date(block: Block) -> Block:
+    """A list of terms and rates may hold many days, of which the option `date` chooses one."""
+    sheet = block.sheet
+    wanted = option(sheet.source, "date", kinds.DATE)
+    if wanted is None:
+        return block
+    places = [at for at in block.others if looks_like_date(sheet.columns[at][block.rows[0] - 1])]
+    if not places:
+        raise InputError(
+            f"{sheet.place} has no column of dates, among {listed(block.others.values())}."
+        )
+    rows = _rows_on(sheet, wanted, block.rows - 1, _days(sheet, places[0], block.rows - 1))
+    kept = np.flatnonzero(np.isin(block.rows - 1, rows))
+    sheet.reading.notes.append(f"Only the {len(kept):,} rows of {wanted} were used.")
+    cells = {name: each.take(kept) for name, each in block.cells.items()}
+    return replace(block, cells=cells, rows=block.rows[kept])
+
+
+def in_years(block: Block) -> Block:
+    """With terms such as `6M` and `10Y` as numbers."""
+    cells = block.cells["term"]
+    worded = cells.match(r".*\pL")
+    if not worded.any():
+        return block
+    years = [
+        years_in(text) if has_unit else None
+        for text, has_unit in zip(cells.text.to_pylist(), worded, strict=True)
+    ]
+    stored = np.array(years, dtype=np.float64)
+    terms = Cells(cells.text, stored if cells.stored is None else np.fmax(stored, cells.stored))
+    return replace(
+        block, cells={**block.cells, "term": terms}, headers={**block.headers, "term": ""}
+    )
