@@ -25,6 +25,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=6.0
+  - pyarrow>=17
   - pytest>=8.3
   - pytest-xdist>=3.6
   - pyyaml>=6.0
@@ -32,6 +33,7 @@ dependencies:
   - scipy>=1.14
   - statsmodels>=0.14.4
   - threadpoolctl>=3.5
+  - xlrd>=2.0
   - xlsxwriter>=3.2
   - pip
   - pip:

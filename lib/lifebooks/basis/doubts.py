@@ -228,18 +228,13 @@ class Doubts:
             return replace(each, published=replace(table, q=scaled_rates(table.q, factor)))
 
         tables = [each.published for each in self.basis.mortality.values()]
-        spans = {
-            f"{t.source} is for those born in {t.births[0]}-{t.births[1]}"
-            for t in tables
-            if t.births
-        }
-        if not spans:
-            return
-        lighter = self.basis.changed(lighter_outside)
-        if self._change(lighter):
+        spans = {table.source: table.births for table in tables if table.births}
+        if spans and self._change(lighter := self.basis.changed(lighter_outside)):
+            born = (f"{name} is for those born in {a}-{b}" for name, (a, b) in spans.items())
             yield (
-                f"The table {' and '.join(sorted(spans))}. Some lives were born outside those years, "
-                f"and take the nearest one's rates.{self._effect('Making theirs 10% lighter', lighter)}"
+                f"The table {' and '.join(born)}. Some lives were born outside those years, and "
+                "take the nearest one's rates."
+                f"{self._effect('Making theirs 10% lighter', lighter)}"
             )
 
     @cached_property

@@ -12,8 +12,9 @@ from lifebooks.core import LifeTable
 from lifebooks.errors import InputError
 from lifebooks.inputs import journal
 from lifebooks.inputs.columns import Column
+from lifebooks.inputs.sheets import Document
 from lifebooks.inputs.surface import Surface, read_surface
-from lifebooks.inputs.tables import read_table
+from lifebooks.inputs.tables import table_in
 from lifebooks.multistate.contract import SAME_AGE
 from lifebooks.source import Source
 
@@ -61,9 +62,7 @@ class Shelf:
         """Shelve a table of deaths, and give its key in `uses`."""
         name = repr(source)
         if name not in self._deaths:
-            self._deaths[name] = read_table(source)
-            for reading in _journal()[-1:]:  # whether it is closed is for the contract to say
-                reading.notes[:] = [note for note in reading.notes if "certain death" not in note]
+            self._deaths[name] = table_in(Document(source), is_closed=False)
         use = TableUse(self._deaths[name], until)
         key = f"{name}, outlived" if use.is_outlived else name
         if key not in self.uses or self.uses[key].until < until:
@@ -78,11 +77,8 @@ class Shelf:
     @contextmanager
     def browsing(self) -> Iterator[Shelf]:
         """A shelf for a first look, which leaves no trace in the record of what was read."""
-        read_so_far = len(_journal())
-        try:
+        with journal.apart():
             yield Shelf(_deaths=self._browsed)
-        finally:
-            del _journal()[read_so_far:]
 
     @property
     def latest_first_year(self) -> int | None:
@@ -108,7 +104,3 @@ class Shelf:
             for use in self.uses.values()
             if use.is_outlived and (use.table.last_q < 1).any()
         )
-
-
-def _journal() -> list[journal.Reading]:
-    return [] if journal._readings is None else journal._readings

@@ -79,9 +79,8 @@ def soa_block(document: Document, quantity: str) -> tuple[Block, str, str | None
     if part.scaling.strip() not in ("", "0", "0.0"):
         raise InputError(f"{name} has a scaling factor of {part.scaling}, which is not supported.")
     if quantity == "qx":
-        _warn_of_purpose(
-            document, name, content, part, f"{title * (len(parts) == 1)} {part.description}"
-        )
+        about = f"{title} {part.description}" if len(parts) == 1 else part.description
+        _warn_of_purpose(document, name, content, part, about)
     columns = [Cells.of_text(column) for column in columns_of(part.rows)]
     sheet = Sheet(columns, document.source, document.reading, delimiter=",")
     cells = dict(zip([*part.axes, quantity], columns, strict=True))
@@ -140,7 +139,7 @@ def _warn_of_purpose(document: Document, name: str, content: str, part: _Part, a
     last = part.values_on("age")[-1]
     if says(about, "employees?") and last < 100:
         document.reading.warn(
-            f"{name} is for employees, and stops at age {last}. Pensioners need an annuitants' table."
+            f"{name} is for employees, and stops at age {last}. Pensioners need another table."
         )
 
 

@@ -12,17 +12,16 @@ import pandas as pd
 from lifebooks import kinds
 from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError, listed
-from lifebooks.inputs.block import Block, on_one_sheet
 from lifebooks.inputs.cells import Numbers
 from lifebooks.inputs.columns import Column, require_known
-from lifebooks.inputs.formats.grid import Sheet, pointer
+from lifebooks.inputs.formats.grid import pointer
 from lifebooks.inputs.journal import Reading
-from lifebooks.inputs.layouts.choosing import choose_table, cut_table, one_of
-from lifebooks.inputs.layouts.panels import Panel, find_panels
+from lifebooks.inputs.layouts.choosing import one_of
+from lifebooks.inputs.layouts.locating import Located, locate
 from lifebooks.inputs.meanings import generations
 from lifebooks.inputs.meanings.codes import SEXES
 from lifebooks.inputs.meanings.options import add, option
-from lifebooks.inputs.meanings.words import BOTH_SEXES, fold, sex_of
+from lifebooks.inputs.meanings.words import BOTH_SEXES, sex_of
 from lifebooks.inputs.records import Records, typed
 from lifebooks.inputs.sheets import Document
 from lifebooks.inputs.soa import soa_block
@@ -33,7 +32,6 @@ YEAR = Column("year", "whole", required=False, low=1600, high=2500)
 POPULATIONS = {**SEXES, "total": ("t", *BOTH_SEXES)}
 SEX = Column("sex", "sex", required=False, choices=POPULATIONS)
 _KEYS = (AGE, replace(YEAR, synonyms=generations.YEAR_OF_BIRTH), SEX)
-_HMD_TITLES = {"deathrates": "mx", "deaths": "deaths", "exposuretorisk": "exposure"}
 
 
 @dataclass(frozen=True)
@@ -52,19 +50,6 @@ class Surface:
     reading: Reading
     sex: str | None = None
     by_birth: bool = False
-
-
-@dataclass(frozen=True)
-class Located:
-    """A table's cells, whose values are under the first quantity's name if it has no `quantity`."""
-
-    block: Block
-    quantity: Column | None
-    name: str
-    sex: str | None
-    over_years: Sequence[str] = ()
-    titles: Sequence[str] = ()
-    age_offset: int = 0
 
 
 def read_surface(
@@ -89,7 +74,7 @@ def read_as_laid_out(
     if standard := soa_block(document, quantities[0].name):
         found = Located(standard[0], None, standard[1], standard[2])
     else:
-        found = _locate(document, quantities, sex)
+        found = locate(document, _KEYS, quantities, sex)
     sheet = found.block.sheet
     by_birth = generations.says_birth(sheet, found.over_years, found.titles)
     year = option(source, "year", kinds.YEAR) if takes_year and not by_birth else None
@@ -102,70 +87,15 @@ def read_as_laid_out(
             generations.warn_if_hinted(sheet, [*found.titles, sheet.name, source.name])
     if sex and surface.sex in SEXES and surface.sex != sex:
         text = f"{surface.name} says that it is for {surface.sex}s, but it is used for {sex}s."
-        (surface.reading.warn if "sex" in source.options else surface.reading.notes.append)(text)
+        if "sex" in source.options:
+            surface.reading.warn(text)
+        else:  # the basis warns of it, with its effect
+            surface.reading.notes.append(text)
     surface = replace(surface, by_birth=bool(by_birth) and surface.years is not None)
     _record(surface)
-    return replace(
-        surface,
-        sex=surface.sex
-        or option(source, "sex", kinds.SEX)
-        or sex_of(PureWindowsPath(source.location).name),
-    )
-
-
-def _locate(document: Document, quantities: Sequence[Column], sex: str | None) -> Located:
-    def for_this_sex(hits: list[tuple[Sheet, list[Panel]]]) -> list[tuple[Sheet, list[Panel]]]:
-        sexes = [sex_of(*panels[0].headings.titles, sheet.name) for sheet, panels in hits]
-        own = [hit for hit, its in zip(hits, sexes, strict=True) if its == sex]
-        if sex and own and None not in sexes:
-            return own
-        return (
-            [*own, *(hit for hit, its in zip(hits, sexes, strict=True) if its != sex)]
-            if sex
-            else hits
-        )
-
-    def find(sheet: Sheet) -> list[Panel] | None:
-        return find_panels(sheet, _KEYS, quantities) or None
-
-    sheet, panels = on_one_sheet(document.sheets(), find, [AGE, quantities[0]], for_this_sex)
-    table, held = choose_table(sheet, panels, quantities, sex)
-    first = table[0]
-    headings = first.headings
-    quantity = first.meaning.quantity or _titled_quantity(sheet, first, quantities)
-    block = cut_table(sheet, table, (quantity or quantities[0]).name)
-    if first.offset:
-        sheet.reading.notes.append(
-            f"'{first.label}' is the rate {first.offset} years after each age."
-        )
-    if len(panels) > len(table) and held:
-        sheet.reading.facts.append(f"{held}s" if held in SEXES else "both sexes")
-    over_years = [
-        *headings.over(first.values[0]),
-        *(headings.label(at) for at in first.keys.values()),
-    ]
-    held = held or sex_of(*headings.everything, sheet.name)
-    name = str(document.source)
-    return Located(block, quantity, name, held, over_years, headings.everything, first.offset)
-
-
-def _titled_quantity(sheet: Sheet, panel: Panel, quantities: Sequence[Column]) -> Column | None:
-    """What a Human Mortality Database file holds: by its title, or else by what was asked for."""
-    title = fold(" ".join(panel.headings.titles))
-    endings = ("period", "cohort")
-    titled = next(
-        (
-            name
-            for words, name in _HMD_TITLES.items()
-            if any(words + end in title for end in endings)
-        ),
-        None,
-    )
-    by_name = {quantity.name: quantity for quantity in quantities}
-    if titled and titled not in by_name:
-        raise InputError(f"{sheet.place} holds {titled}, by its title, not {quantities[0].name}.")
-    header = [fold(cell) for cell in next(iter(panel.headings.rows), ()) if cell]
-    return by_name.get("mx") if header == ["year", "age", "female", "male", "total"] else None
+    file_name = PureWindowsPath(source.location).name
+    whose = surface.sex or option(source, "sex", kinds.SEX) or sex_of(file_name)
+    return replace(surface, sex=whose)
 
 
 def _as(
@@ -173,8 +103,10 @@ def _as(
 ) -> Surface:
     block, name = found.block, quantity.name
     if name not in block.cells:
-        cells, headers = ({**each, name: each[held_as]} for each in (block.cells, block.headers))
-        block = replace(block, cells=cells, headers=headers)  # type: ignore[arg-type]
+        cells = block.cells | {name: block.cells[held_as]}
+        block = replace(block, cells=cells, headers=block.headers | {name: block.headers[held_as]})
+        if held_as in block.sheet.reading.columns:
+            block.sheet.reading.columns[name] = block.sheet.reading.columns.pop(held_as)
     records = choose_sex(typed(block, [AGE, YEAR, SEX, quantity]), sex)
     if year is not None and "year" in records.given and _has_gaps(records.frame["year"]):
         is_that_year = records.frame["year"] == year

@@ -12,7 +12,7 @@ from lifebooks.inputs.meanings.generations import by_calendar_year, from_the_nea
 from lifebooks.inputs.meanings.options import option
 from lifebooks.inputs.sheets import Document
 from lifebooks.inputs.surface import Surface, read_as_laid_out
-from lifebooks.source import Reference, Source
+from lifebooks.source import Reference
 
 RATES = (
     Column("qx", "share", synonyms=("sterbewahrscheinlichkeit", "quotient de mortalite")),
@@ -25,8 +25,13 @@ _NOBODY_LEFT_FROM = 100
 
 def read_table(reference: Reference, sex: str | None = None) -> LifeTable:
     """A table from `soa:ID` or a file. `sex` chooses from a file that holds several."""
-    source = Source.of(reference)
-    surface = _probabilities(Document(source), sex, takes_year=True)
+    return table_in(Document(reference), sex)
+
+
+def table_in(document: Document, sex: str | None = None, is_closed: bool = True) -> LifeTable:
+    """Unless it `is_closed`, the caller says whether its last age is taken as certain death."""
+    source = document.source
+    surface = _probabilities(document, sex, takes_year=True)
     year = option(source, "year", kinds.YEAR)
     births = None
     if surface.by_birth and surface.years is not None:
@@ -38,7 +43,7 @@ def read_table(reference: Reference, sex: str | None = None) -> LifeTable:
         surface = replace(surface, values=surface.values[:, surface.years == year], years=None)
     surface = _without_blanks(surface)
     q, first_age = surface.values, int(surface.ages[0])
-    if (q[-1] < 1).any():
+    if is_closed and (q[-1] < 1).any():
         last_age = surface.ages[-1]
         surface.reading.notes.append(f"Its last age, {last_age}, is taken as certain death.")
     _warn_if_falling(surface)

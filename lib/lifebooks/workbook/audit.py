@@ -52,10 +52,15 @@ def as_given(given: Any, parsed: Any) -> Any:
 
 def provenance(readings: Sequence[Reading], seed: int | None) -> dict[str, Any]:
     return {
-        "inputs": [plain(reading, "input") for reading in readings],
+        "inputs": [_on_record(reading) for reading in readings],
         "seed": seed,
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
     }
+
+
+def _on_record(reading: Reading) -> dict[str, Any]:
+    names = ("name", "sha256", "facts", "notes", "warnings", "columns")
+    return {name: plain(getattr(reading, name), "input") for name in names}
 
 
 def readings_html(readings: Sequence[Reading]) -> str:

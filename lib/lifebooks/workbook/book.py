@@ -121,6 +121,7 @@ class Workbook:
         self._readings_shown += len(unseen)
         if unseen:
             _show(audit.readings_html(unseen), "What was read")
+        self._warn_of_inputs()
 
     def show_basis(
         self, basis: "Basis", value: "Value | None" = None, what: str = "the best estimate"
@@ -162,6 +163,7 @@ class Workbook:
 
     def answer(self, text: str, *figures: tuple[str, float, str]) -> None:
         """The sentences and the key figures (label, value, format) that open the report."""
+        self._warn_of_inputs()
         keys = [{"label": label, "value": value, "format": spec} for label, value, spec in figures]
         self.record({"summary": {"answer": text, "figures": keys, "warnings": self._warnings}})
         shown = markup.answer(self.results["summary"])
@@ -185,6 +187,11 @@ class Workbook:
         files["results.json"] = json.dumps(stored, indent=2, allow_nan=False).encode()
         files["tables.xlsx"] = excel_workbook(list(self._exhibits.values()))
         write_files(self._folder, files)
+
+    def _warn_of_inputs(self) -> None:
+        for text in (text for reading in self._journal for text in reading.warnings):
+            if text not in self._warnings:
+                self.warn(text)
 
     def _readings(self) -> Sequence[Reading]:
         return list({repr(reading): reading for reading in self._journal}.values())

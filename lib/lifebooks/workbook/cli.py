@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lifebooks.errors import InputError, listed
-from lifebooks.source import bundled
+from lifebooks.source import Source, bundled
 
 START_PAGE = "START.md"
 
@@ -26,6 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command == "run":
             return _help(options) if options.help else _run(options)
+        if options.command == "check":
+            return _check(options.file, options.kind)
+        if options.command == "tables":
+            return _tables(" ".join(options.words))
         return _lab(others) if options.command == "lab" else _init(options.folder)
     except InputError as error:
         print(f"lifebooks: {error}", file=sys.stderr)
@@ -66,6 +70,17 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports"
     )
+    check = commands.add_parser("check", help="show how a file would be read")
+    check.add_argument("file", metavar="FILE", help="with its options, as a parameter takes it")
+    check.add_argument(
+        "--as",
+        dest="kind",
+        required=True,
+        metavar="KIND",
+        help="table, curve, annuitants, experience and so on; a wrong one lists them all",
+    )
+    tables = commands.add_parser("tables", help="find a standard table's number by its name")
+    tables.add_argument("words", nargs="+", metavar="WORD", help="as in: RP-2014 female")
     commands.add_parser("lab", help="open JupyterLab on the workbooks; other options go to Lab")
     init = commands.add_parser("init", help="copy the workbooks, samples and a study to a folder")
     init.add_argument("folder", type=Path, metavar="DIR")
@@ -120,6 +135,36 @@ def _run(options: argparse.Namespace) -> int:
     if not failures:
         return 0
     return 2 if all(failure.bad_input for failure in failures.values()) else 1
+
+
+def _check(file: str, kind: str) -> int:
+    from lifebooks.workbook.checking import READERS, as_it_stands, understood
+
+    if kind not in READERS:
+        raise InputError(f"'{kind}' is not a kind of input. Choose from: {', '.join(READERS)}.")
+    source = Source.of(file)
+    try:
+        _print(understood(source, kind))
+    except InputError as error:
+        _print(as_it_stands(source, str(error)))
+        raise
+    return 0
+
+
+def _tables(words: str) -> int:
+    from lifebooks.inputs.soa import find_tables
+
+    found = find_tables(words)
+    if not found:
+        raise InputError(f"No standard table has all of '{words}' in its name. Try fewer words.")
+    _print("\n".join(f"soa:{number:<6} {name} [{kind}]" for number, name, kind in found))
+    return 0
+
+
+def _print(text: str) -> None:
+    """A file's own letters may be beyond the console's code page."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, errors="replace").decode(encoding), flush=True)
 
 
 def _init(folder: Path) -> int:

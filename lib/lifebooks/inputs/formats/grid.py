@@ -167,6 +167,14 @@ def columns_of(rows: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
     return list(zip_longest(*rows, fillvalue=""))
 
 
+def spread(row: Sequence[str]) -> list[str]:
+    """Each heading over the blanks to its right, as a merged cell stands."""
+    headings = list(row)
+    for place in range(1, len(row)):
+        headings[place] = row[place] or headings[place - 1]
+    return headings
+
+
 def pointer(label: str, place: int) -> str:
     """How an option can name a column: by its header if that is plain, or else by its letter."""
     return label if re.fullmatch(r"\w+", label) else f"@{letter(place)}"

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import accumulate
 
 import numpy as np
 
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.cells import ERRORS
 from lifebooks.inputs.columns import TEXTS, Column, match_header, own_names, require_known
-from lifebooks.inputs.formats.grid import HEADER_WITHIN, Sheet, letter
+from lifebooks.inputs.formats.grid import HEADER_WITHIN, Sheet, letter, spread
 from lifebooks.inputs.meanings.options import add, chosen_rows, lettered
 from lifebooks.inputs.meanings.words import fold, says, split_unit
 from lifebooks.source import Source
@@ -77,8 +76,7 @@ def _at(sheet: Sheet, row: int, columns: Sequence[Column]) -> Header:
     leftmost = next((i for i, cell in enumerate(own) if cell), 0)
     labels = list(own)
     if sheet.delimiter != " " and any(above[leftmost + 1 :]) and not _has_digits(above):
-        spanning = accumulate(above, lambda left, cell: cell or left)
-        for i, heading in enumerate(spanning):
+        for i, heading in enumerate(spread(above)):
             joined = f"{heading if own[i] else above[i]} {own[i]}".strip()
             if _is_known(joined, columns, sheet) or not own[i]:
                 labels[i] = joined

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 
 from lifebooks.inputs.columns import Column
+from lifebooks.inputs.formats.grid import spread
 from lifebooks.inputs.meanings.words import (
     BOTH_SEXES,
     SEX_WORDS,
@@ -72,7 +72,8 @@ class Headings:
     @classmethod
     def of(cls, above: Sequence[Sequence[str]], first_column: int, is_spaced: bool) -> "Headings":
         """Spaces split a title into words, which then stand over no column in particular."""
-        rows, titles = [], []
+        rows: list[Sequence[str]] = []
+        titles = []
         for row in (row for row in reversed(above) if any(row)):
             if any(row[first_column + 1 :]) and not (is_spaced and rows):
                 rows.append(row)
@@ -83,6 +84,9 @@ class Headings:
     def own(self, place: int) -> list[str]:
         return [row[place] for row in self.rows if row[place]]
 
+    def nearest(self, place: int) -> str:
+        return next(iter(self.own(place)), "")
+
     def label(self, place: int) -> str:
         return " ".join(reversed(self.own(place)))
 
@@ -92,8 +96,7 @@ class Headings:
 
     @cached_property
     def _spanning(self) -> list[Sequence[str]]:
-        spread = [list(accumulate(row, lambda left, cell: cell or left)) for row in self.rows]
-        return [*self.rows[:1], *spread[1:]]
+        return [*self.rows[:1], *map(spread, self.rows[1:])]
 
     @property
     def everything(self) -> list[str]:
@@ -102,13 +105,16 @@ class Headings:
     def sex(self, place: int) -> str | None:
         return sex_of(*self.over(place))
 
+    def year(self, place: int) -> int | None:
+        return next(filter(None, map(year_in, self.over(place))), None)
+
     def meaning(self, place: int, quantities: Sequence[Column]) -> Meaning | None:
         """None for a column that is not one of the `quantities`."""
         own, over = self.own(place), self.over(place)
-        if not own or any(_SELECT.search(label) for label in own[:1]):
+        if not own or _SELECT.search(own[0]):
             return None
-        year = next(filter(None, map(year_in, over)), None)
-        sex = sex_of(*own[:1]) or ("total" if fold(own[0]) in map(fold, BOTH_SEXES) else None)
+        year = self.year(place)
+        sex = sex_of(own[0]) or ("total" if fold(own[0]) in map(fold, BOTH_SEXES) else None)
         is_a_key = sex is not None or year_in(own[0]) is not None
         for label in over if is_a_key else own:
             quantity, its_sex = _quantity(label, quantities)

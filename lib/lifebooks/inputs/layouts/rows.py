@@ -71,16 +71,13 @@ def check_widths(sheet: Sheet, header: range, rows: Ints, places: Sequence[int])
         return
     widths = sheet.widths[rows]
     is_spaced = sheet.delimiter == " "
-    width = (
-        int(np.median(widths))
-        if not header
-        else int(sheet.widths[header[-1:] if is_spaced else header].max())
-    )
+    heads = header[-1:] if is_spaced else header  # spaces split a title into words
+    width = int(sheet.widths[heads].max() if header else np.median(widths))
     for cells in sheet.columns[width:]:
         for row in rows[cells.take(rows).filled][:1]:
             raise InputError(
                 f"{sheet.place}, row {row + 1} has {sheet.widths[row]} cells but the header has "
-                f"{width}. Is there a separator inside a number or a name? Put such cells in quotes."
+                f"{width}. Is there a separator inside a number or a name? Put it in quotes."
             )
     for row in rows[(widths < width) & is_spaced][:1]:
         raise InputError(f"{sheet.place}, row {row + 1} has {sheet.widths[row]} of {width} cells.")

@@ -77,15 +77,11 @@ def cut_across(sheet: Sheet, found: Across) -> Block:
     if unquoted := [f"{term:.3g}" for at, term in found.terms.items() if at not in quoted]:
         notes.append(f"It has no rate at term {', '.join(unquoted)}.")
     labels = sheet.row(found.row)
-    if others := [
-        each
-        for at, each in enumerate(labels)
-        if each and at > found.dates and at not in found.terms
-    ]:
-        notes.append(f"Columns not used: {', '.join(others)}.")
-    sheet.reading.columns["spot"] = (
-        f"{letter(min(quoted))}-{letter(max(quoted))}, one for each term"
-    )
+    others = [labels[at] for at in range(found.dates + 1, len(labels)) if at not in found.terms]
+    if any(others):
+        notes.append(f"Columns not used: {', '.join(filter(None, others))}.")
+    span = f"{letter(min(quoted))}-{letter(max(quoted))}"
+    sheet.reading.columns["spot"] = f"{span}, one for each term"
     spots = Cells.joined([sheet.columns[at].take(np.array([row])) for at in quoted])
     block = {"term": Cells.of(list(quoted.values())), "spot": spots}
     return Block(sheet, dict.fromkeys(block, ""), block, np.full(len(quoted), row + 1))
@@ -106,28 +102,22 @@ def _days(sheet: Sheet, place: int, rows: Ints) -> list[date]:
 
 def _require_options(sheet: Sheet, found: Across, rows: Ints, days: list[date]) -> None:
     rates = Cells.joined([sheet.columns[at].take(rows) for at in found.terms])
-    unit = (
-        "fraction"
-        if (rates.match(r"-?0?([.,][01]\d*)?") | ~rates.match(r".*\d.*")).all()
-        else "percent"
-    )
-    is_the_bank = says(
-        " ".join(map(" ".join, sheet.head[: found.row])), "uk (nominal|ois|implied|real)"
-    )
-    likeliest = {
-        "date": str(max(days)) if len(days) > 1 else "",
-        "unit": "" if rates.match(".*%").any() else unit,
-        "compounding": "continuous" if is_the_bank else "annual",
-    }
-    needed = {
-        name: each for name, each in likeliest.items() if each and name not in sheet.source.options
-    }
-    if needed:
-        advice = add("&".join(f"{name}={value}" for name, value in needed.items()))
+    is_small = rates.match(r"-?0?([.,][01]\d*)?") | ~rates.match(r".*\d.*")
+    titles = " ".join(map(" ".join, sheet.head[: found.row]))
+    is_bank_of_england = says(titles, "uk (nominal|ois|implied|real)")
+    likeliest = {}
+    if len(days) > 1:
+        likeliest["date"] = str(max(days))
+    if not rates.match(".*%").any():
+        likeliest["unit"] = "fraction" if is_small.all() else "percent"
+    is_continuous = is_bank_of_england or says(titles, r"continuous\w*")
+    likeliest["compounding"] = "continuous" if is_continuous else "annual"
+    if needed := [name for name in likeliest if name not in sheet.source.options]:
+        advice = add("&".join(f"{name}={likeliest[name]}" for name in needed))
         raise InputError(
-            f"{sheet.place} has a curve for each day from {min(days)} to {max(days)}, and needs its "
-            f"{' and '.join(needed)} stated. If these are right, {advice}. The unit is percent or "
-            "fraction, and the compounding annual, semiannual or continuous."
+            f"{sheet.place} has a curve for each day from {min(days)} to {max(days)}, and needs "
+            f"its {' and '.join(needed)} stated. If these are right, {advice}. The unit is percent "
+            "or fraction, and the compounding annual, semiannual or continuous."
         )
 
 
@@ -135,9 +125,8 @@ def _rows_on(sheet: Sheet, wanted: date, rows: Ints, days: list[date]) -> list[i
     found = [int(row) for row, day in zip(rows, days, strict=True) if day == wanted]
     if not found:
         nearest = max((day for day in days if day < wanted), default=min(days))
-        raise InputError(
-            f"{sheet.place} has no rates on {wanted}. For the nearest day, {add(f'date={nearest}')}."
-        )
+        advice = add(f"date={nearest}")
+        raise InputError(f"{sheet.place} has no rates on {wanted}. For the nearest day, {advice}.")
     return found
 
 

@@ -63,11 +63,11 @@ def _subtotals(
         if marked.any() and _adds_up(amounts, marked, ~known & ~marked):
             return marked
     if labelled.any() and (~known & ~labelled).any():
+        word = cells[int(labelled.argmax())]
         raise InputError(
-            f"{sheet.place}: row {in_runs(rows[labelled][:20] + 1)} says "
-            f"'{cells[int(labelled.argmax())]}', but is not the sum of the other rows. To read such "
-            f"rows alone, {add(f'keep={name}:{cells[int(labelled.argmax())]}')}. To read them "
-            f"beside the others, add #ignore={name}."
+            f"{sheet.place}: row {in_runs(rows[labelled][:20] + 1)} says '{word}', but is not the "
+            f"sum of the other rows. To read such rows alone, {add(f'keep={name}:{word}')}. To "
+            f"read them beside the others, add #ignore={name}."
         )
     return np.zeros_like(known)
 
@@ -79,9 +79,9 @@ def _adds_up(columns: Sequence[Cells], totals: Bools, parts: Bools, once: bool =
         for values in (numbers.with_point, numbers.with_comma):
             whole, summed = np.nansum(values[totals]), np.nansum(values[parts])
             levels = 1 if once or not summed else max(round(whole / summed), 1)
-            if levels <= 3 and np.isclose(whole, levels * summed, rtol=1e-6 if once else 1e-3):
-                if not np.isnan(values[totals]).all():
-                    return True
+            is_close = np.isclose(whole, levels * summed, rtol=1e-6 if once else 1e-3)
+            if levels <= 3 and is_close and not np.isnan(values[totals]).all():
+                return True
         return False
 
-    return bool(columns) and parts.any() and all(map(agrees, map(Numbers.where_possible, columns)))
+    return bool(columns and parts.any()) and all(agrees(Numbers.where_possible(c)) for c in columns)

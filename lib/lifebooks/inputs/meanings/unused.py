@@ -33,7 +33,7 @@ _PERIOD_WORDS = ("monthly", "quarterly", "weekly", "fortnightly", "half-yearly",
 _PERIOD_CODES = {"a": 1, "y": 1, "h": 2, "s": 2, "q": 4, "m": 12, "w": 52}
 # What a header hints at, and the column of ours that would hold it.
 _HINTS = {
-    "spouse\\w*|widow\\w*|survivor\\w*|reversion\\w*|dependant\\w*|joint|partner\\w*": "spouse_share",
+    r"(spouse|widow|survivor|reversion|dependant|partner)\w*|joint": "spouse_share",
     "esc|escal\\w+|increases?|index\\w*|cola|rpi|cpi|lpi": "escalation",
     "guarant\\w+|gtee|certain": "guarantee_years",
     "defer\\w+|vesting|retirement|nra|nrd|(end|expiry|maturity) (date|age)|term|temporary": None,
@@ -127,7 +127,7 @@ def stated_instalments(
     """The option `per_year`: a number, or the column that gives each row's frequency."""
     given = sheet.source.options.get("per_year")
     if given is None or kinds.is_numeral(str(given)):
-        return option(sheet.source, "per_year", kinds.count(1, 366))  # type: ignore[no-any-return]
+        return option(sheet.source, "per_year", kinds.count(1, 366))
     places = [place for place in places_named(str(given), labels) if place in rows]
     if len(places) != 1:
         raise InputError(f"{sheet.place}: per_year must be a number, or name one other column.")
@@ -145,11 +145,9 @@ def stated_instalments(
 def _times_paid(text: str) -> int | None:
     if text.isdecimal():
         return int(text) if 1 <= int(text) <= 366 else None
-    return (
-        None
-        if says(text, r"\d+|two|four|six")
-        else _PERIOD_CODES.get(fold(text)) or times_a_year(text)
-    )
+    if says(text, r"\d+|two|four|six"):  # as in 4-weekly
+        return None
+    return _PERIOD_CODES.get(fold(text)) or times_a_year(text)
 
 
 def check_frequency(sheet: Sheet, unused: Sequence[Unused], is_yearly: bool, titles: str) -> None:
