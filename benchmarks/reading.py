@@ -1,5 +1,7 @@
-"""Reading a synthetic annuitants file of a million rows, beside one of a quarter the size."""
+"""Reading a million synthetic annuitants with every check, beside `pandas.read_csv` with none."""
 
+import subprocess
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -11,6 +13,7 @@ from timing import peak_megabytes, seconds
 from lifebooks.inputs.annuitants import read_annuitants
 
 ROWS = 1_000_000
+GOAL = 4
 SPELLINGS = {"plain CSV": {}, "semicolons and decimal commas": {"sep": ";", "decimal": ","}}
 
 
@@ -27,16 +30,34 @@ def annuitants(count):
     )
 
 
-if __name__ == "__main__":
+def with_spouses(book):
+    rng = np.random.default_rng(2)
+    married = rng.random(len(book)) < 0.5
+    return book.assign(
+        spouse_age=(book["age"] - 3).where(married).astype("Int64"),
+        spouse_share=np.where(married, 0.5, np.nan),
+        spouse_sex=np.where(married, "F", ""),
+        guarantee_years=rng.choice([0, 5, 10], len(book)),
+    )
+
+
+def compare(name, path, options):
+    ours = seconds(partial(read_annuitants, path), 3)
+    theirs = seconds(partial(pd.read_csv, path, **options), 3)
+    alone = subprocess.run([sys.executable, __file__, path], capture_output=True, check=True)
+    print(
+        f"{name}: {ours:.2f} s, {ours / theirs:.1f} times pandas.read_csv (goal: {GOAL} or less), "
+        f"in {float(alone.stdout):.0f} MB"
+    )
+
+
+if __name__ == "__main__" and sys.argv[1:]:  # a process of its own, whose peak is the reader's
+    read_annuitants(sys.argv[1])
+    print(peak_megabytes())
+elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "annuitants.csv"
-        for name, options in SPELLINGS.items():
-            times = []
-            for count in (ROWS // 4, ROWS):
-                annuitants(count).to_csv(path, index=False, **options)
-                times.append(seconds(partial(read_annuitants, path), 3, warm_up=False))
-            print(
-                f"{ROWS:,} rows, {name}: {times[1]:.1f} s, "
-                f"{times[1] / times[0]:.1f} times a quarter of the rows"
-            )
-    print(f"Peak memory: {peak_megabytes():.0f} MB")
+        path, book = Path(folder) / "annuitants.csv", annuitants(ROWS)
+        for frame in (book, with_spouses(book)):
+            for name, options in SPELLINGS.items():
+                frame.to_csv(path, index=False, **options)
+                compare(f"{ROWS:,} rows of {frame.shape[1]} columns, {name}", path, options)

@@ -84,7 +84,7 @@ def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
     if len(hidden := np.intersect1d(sheet.hidden, rows).astype(int)):
         sheet.reading.warn(
             f"{sheet.place}: row {in_runs(hidden[:100] + 1)} is hidden, by a filter or by hand. "
-            f"All {len(hidden):,} hidden rows were read. Show them, or leave them out with #keep."
+            f"Hidden rows are read ({len(hidden):,}). Show them, or leave them out with #keep."
         )
     cells = {name: sheet.columns[place].take(rows) for name, place in positions.items()}
     headers = {name: labels[place] for name, place in positions.items()}

@@ -12,7 +12,7 @@ from lifebooks.inputs.block import Block
 from lifebooks.inputs.formats.grid import Cells, Sheet, columns_of
 from lifebooks.inputs.journal import standard_tables
 from lifebooks.inputs.meanings.options import chosen_part
-from lifebooks.inputs.meanings.words import fold, says, sex_of, words_of
+from lifebooks.inputs.meanings.words import fold, says, sex_of, sexes_in, words_of
 from lifebooks.inputs.sheets import Document
 
 _ABOUT = ("TableName", "ContentType", "TableDescription")
@@ -71,8 +71,8 @@ def soa_block(document: Document, quantity: str) -> tuple[Block, str, str | None
         return None
     name = f"{title.strip()} ({document.source})"
     if quantity == "qx" and not is_mortality(title, content):
-        what = f"of the type '{content}'" if says(content, _OTHER_TYPES) else "named as it is"
-        raise InputError(f"{name} is {what}, not a table of mortality rates.")
+        clue = f"type, '{content}'" if says(content, _OTHER_TYPES) else "name"
+        raise InputError(f"{name} is not a table of mortality rates, by its {clue}.")
     if quantity == "improvement" and "scale" not in fold(content):
         raise InputError(f"{name} is of the type '{content}', not a scale of improvement rates.")
     part = _chosen([each.tidied() for each in parts], name, document)
@@ -146,17 +146,21 @@ def _warn_of_purpose(document: Document, name: str, content: str, part: _Part, a
 def find_tables(wanted: str) -> list[tuple[int, str, str]]:
     """The number, name and type of each standard table whose name has all these words.
 
-    `AM92`, `RP 2014` and `rp2014` all find their tables, since spaces and marks do not count.
+    `RP 2014` and `rp2014` find the same tables, since spaces and marks do not count.
     """
+    sexes = set(sexes_in(wanted))
+    words = [word for word in words_of(wanted) if not sexes_in(word)]
     found = []
     for path in standard_tables().glob("t*.xml"):
         with path.open("rb") as file:
             start = file.read(6000).decode(errors="replace")
-        fields = (re.search(rf"<{field}\b[^>]*>([^<]*)", start) for field in _ABOUT[:2])
-        title, content = (unescape(field[1]).strip() if field else "" for field in fields)
-        sexes = {sex_of(word) for word in words_of(wanted)} - {None}
-        if all(word in fold(title) for word in words_of(wanted)) and sexes <= {sex_of(title)}:
-            found.append((int(path.stem[1:]), title, content))
+        fields = (re.search(rf"<{field}\b[^>]*>([^<]*)", start) for field in _ABOUT)
+        title, content, about = (unescape(field[1]).strip() if field else "" for field in fields)
+        if all(word in fold(title) for word in words):
+            sex = sex_of(title, about)
+            if sexes <= {sex}:
+                name = f"{title}, {sex}" if sex and not sexes_in(title) else title
+                found.append((int(path.stem[1:]), name, content))
     return sorted(found)
 
 

@@ -51,6 +51,8 @@ def choose_table(
 
 def _of_the_best_quantity(panels: Sequence[Panel], quantities: Sequence[Column]) -> list[Panel]:
     """A life table's q, l and m are one table. Columns with no quantity count with the first."""
+    if not any(panel.meaning.quantity for panel in panels):
+        return list(panels)
     plain = [panel for panel in panels if not panel.meaning.vague]
     for quantity in quantities:
         found = [panel for panel in plain if (panel.meaning.quantity or quantities[0]) == quantity]

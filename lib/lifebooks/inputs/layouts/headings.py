@@ -41,6 +41,10 @@ def is_age_label(label: str, age: Column) -> bool:
     return bool(is_worded) or split_unit(first)[0] in age.spellings
 
 
+def is_select(label: str) -> bool:
+    return bool(_SELECT.search(label))
+
+
 def offset_in(label: str) -> int:
     """2 for `qx+2`, which is the rate of two years after the row's age."""
     found = _OFFSET.search(label)
@@ -111,7 +115,7 @@ class Headings:
     def meaning(self, place: int, quantities: Sequence[Column]) -> Meaning | None:
         """None for a column that is not one of the `quantities`."""
         own, over = self.own(place), self.over(place)
-        if not own or _SELECT.search(own[0]):
+        if not own or is_select(own[0]):
             return None
         year = self.year(place)
         sex = sex_of(own[0]) or ("total" if fold(own[0]) in map(fold, BOTH_SEXES) else None)

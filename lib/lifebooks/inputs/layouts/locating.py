@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from lifebooks.errors import InputError
 from lifebooks.inputs.block import Block, on_one_sheet
@@ -12,11 +11,13 @@ from lifebooks.inputs.layouts.choosing import choose_table
 from lifebooks.inputs.layouts.cutting import cut_table
 from lifebooks.inputs.layouts.panel import Panel
 from lifebooks.inputs.layouts.panels import find_panels
-from lifebooks.inputs.meanings.words import fold, sex_of
+from lifebooks.inputs.layouts.rivals import warn_of_other_tables
+from lifebooks.inputs.meanings.words import fold, says, sex_of
 from lifebooks.inputs.sheets import Document
 
 _HMD_TITLES = {"deathrates": "mx", "deaths": "deaths", "exposuretorisk": "exposure"}
 _HMD_HEADER = ["year", "age", "female", "male", "total"]
+_A_SCALE = "^(mortality |projection )?(improvements?|scale)"
 _Hit = tuple[Sheet, list[Panel]]
 
 
@@ -39,12 +40,17 @@ def locate(
     def find(sheet: Sheet) -> list[Panel] | None:
         return find_panels(sheet, keys, quantities) or None
 
-    wanted = [keys[0], quantities[0]]
-    sheet, panels = on_one_sheet(document.sheets(), find, wanted, partial(_for_one_sex, sex))
+    def narrow(hits: list[_Hit]) -> list[_Hit]:
+        wants_a_scale = quantities[0].name == "improvement"
+        of_its_kind = [hit for hit in hits if _is_a_scale(*hit) == wants_a_scale]
+        return _for_one_sex(sex, of_its_kind or hits)
+
+    sheet, panels = on_one_sheet(document.sheets(), find, [keys[0], quantities[0]], narrow)
     table, held = choose_table(sheet, panels, quantities, sex)
     first, headings = table[0], table[0].headings
     quantity = first.meaning.quantity or _titled_quantity(sheet, first, quantities)
     block = cut_table(sheet, table, (quantity or quantities[0]).name)
+    warn_of_other_tables(block, panels, quantities[0].name)
     if first.offset:
         note = f"'{first.label}' is the rate {first.offset} years after each age."
         sheet.reading.notes.append(note)
@@ -54,6 +60,11 @@ def locate(
     held = held or sex_of(*headings.everything, sheet.name)
     name = str(document.source)
     return Located(block, quantity, name, held, over_years, headings.everything, first.offset)
+
+
+def _is_a_scale(sheet: Sheet, panels: list[Panel]) -> bool:
+    """A workbook of tables often holds their rates of improvement too."""
+    return any(says(name, _A_SCALE) for name in (sheet.name, *panels[0].headings.titles))
 
 
 def _for_one_sex(sex: str | None, hits: list[_Hit]) -> list[_Hit]:

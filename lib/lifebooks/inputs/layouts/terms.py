@@ -116,7 +116,7 @@ def _require_options(sheet: Sheet, found: Across, rows: Ints, days: list[date]) 
         advice = add("&".join(f"{name}={likeliest[name]}" for name in needed))
         raise InputError(
             f"{sheet.place} has a curve for each day from {min(days)} to {max(days)}, and needs "
-            f"its {' and '.join(needed)} stated. If these are right, {advice}. The unit is percent "
+            f"its {', '.join(needed)} stated. If these are right, {advice}. The unit is percent "
             "or fraction, and the compounding annual, semiannual or continuous."
         )
 

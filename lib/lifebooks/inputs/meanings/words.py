@@ -89,13 +89,13 @@ SEX_WORDS = {
         *("male", "males", "man", "men", "mltper", "homme", "hommes", "masculin", "homem"),
         *("homens", "masculino", "hombre", "hombres", "varon", "varones", "mann", "manner"),
         *("mannlich", "maenner", "maennlich", "maschi", "maschio", "uomini", "uomo", "mannen"),
-        *("mænd", "menn", "miehet", "mezczyzni", "muzi"),
+        *("mænd", "menn", "miehet", "mezczyzni", "muzi", "tgh"),
     ),
     "female": (
         *("female", "females", "woman", "women", "fltper", "femme", "femmes", "feminin", "mulher"),
         *("mulheres", "feminino", "mujer", "mujeres", "femenino", "frau", "frauen", "weiblich"),
         *("femmine", "femmina", "donne", "donna", "vrouw", "vrouwen", "kvinnor", "kvinder"),
-        *("kvinner", "naiset", "kobiety", "zeny"),
+        *("kvinner", "naiset", "kobiety", "zeny", "tgf"),
     ),
 }
 BOTH_SEXES = ("total", "both", "all", "persons", "both sexes", "unisex", "ensemble", "insgesamt")
