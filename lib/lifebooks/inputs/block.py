@@ -81,7 +81,7 @@ def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
         raise InputError(f"{sheet.place} has totals but no data.")
     if sum(column.required and not column.gaps for column in used.values()) > 2:
         body.refuse_headings(sheet, rows)
-    if len(hidden := np.intersect1d(sheet.hidden, rows).astype(int)):
+    if sheet.hidden and len(hidden := rows[np.isin(rows, sheet.hidden)]):
         sheet.reading.warn(
             f"{sheet.place}: row {in_runs(hidden[:100] + 1)} is hidden, by a filter or by hand. "
             f"Hidden rows are read ({len(hidden):,}). Show them, or leave them out with #keep."

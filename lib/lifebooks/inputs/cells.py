@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifebooks.core import Bools, Floats
-from lifebooks.inputs.formats.grid import Cells, as_numpy
+from lifebooks.inputs.formats.grid import DIGITS, Cells, as_numpy
 
 DASHES = ("-", "–", "—")
 BLANKS = frozenset(["", ".", "..", *DASHES, "na", "n/a", "nan", "null"])
@@ -33,6 +34,8 @@ def is_blank(cell: str) -> bool:
 
 
 def refuse_errors(cells: Cells) -> None:
+    if b"#" not in cells.run_together:
+        return
     for index in np.flatnonzero(cells.among(ERRORS))[:1]:
         if cells[index] == UNSAVED:
             cause = "the formula's result was never saved. Open the file in Excel and save it."
@@ -42,6 +45,7 @@ def refuse_errors(cells: Cells) -> None:
         )
 
 
+_Readings = tuple[Floats, Floats, Bools]  # with a decimal point, with a comma, and which have a %
 _CURRENCY = r"(?i)(?:US|R)?[$€£¥]|EUR|GBP|USD|CHF"
 _SPACE = r"[\s\p{Zs}'’]"
 _MISPLACED_SPACE = rf"(^|\D){_SPACE}|{_SPACE}(\d{{0,2}}(\D|$)|\d{{4}})"
@@ -68,6 +72,39 @@ def _undressed(words: pa.Array) -> tuple[pa.Array, Bools]:
     return pc.if_else(pc.match_substring_regex(text, _MISPLACED_SPACE), text, closed_up), percent
 
 
+def _any_readings(cells: Cells) -> _Readings:
+    words, codes = cells.distinct
+    point, comma = _with_mark(words, ".", ","), _with_mark(words, ",", ".")
+    percent = np.zeros(len(words), dtype=bool)
+    dressed = np.isnan(point) & np.isnan(comma)
+    if dressed.any():
+        bare, percent[dressed] = _undressed(words.filter(dressed))
+        point[dressed], comma[dressed] = _with_mark(bare, ".", ","), _with_mark(bare, ",", ".")
+    return point[codes], comma[codes], percent[codes]
+
+
+def _plain_readings(cells: Cells) -> _Readings | None:
+    """The same, several times sooner, where each cell is digits with at most one mark."""
+    written, lengths = cells.run_together, cells.lengths
+    marks = written.translate(None, DIGITS)
+    if marks not in (b"." * len(marks), b"," * len(marks)) or lengths.max(initial=0) > 30:
+        return None
+    text = cells.with_bytes(written.replace(b",", b"."))
+    try:
+        values = as_numpy(pc.cast(text, pa.float64()))
+    except pa.ArrowInvalid:
+        return None
+    other = values.copy()  # with the mark taken as parting thousands
+    if marks:
+        before = as_numpy(pc.find_substring(cells.text, marks[:1].decode()))
+        other[before >= 0] = np.nan
+        fits = np.flatnonzero((lengths - before == 4) & (before >= 1) & (before <= 3))
+        fits = fits[values[fits] >= 10.0 ** (before[fits] - 1)]
+        other[fits] = np.round(values[fits] * 1000)
+    point, comma = (other, values) if marks.startswith(b",") else (values, other)
+    return point, comma, np.zeros(len(cells), dtype=bool)
+
+
 @dataclass(frozen=True)
 class Numbers:
     """Cells read both ways. A reading that is impossible, or a blank, is NaN."""
@@ -80,7 +117,7 @@ class Numbers:
     @classmethod
     def read(cls, cells: Cells) -> "Numbers":
         numbers = cls.where_possible(cells)
-        unread = np.flatnonzero(~numbers.filled)
+        unread = np.flatnonzero(~numbers.filled & cells.filled)
         blank = Cells(pc.utf8_lower(cells.take(unread).text)).among(BLANKS)
         for index in unread[~blank][:1]:
             raise CellError(index, f"'{cells[index]}' is not a number.")
@@ -88,20 +125,13 @@ class Numbers:
 
     @classmethod
     def where_possible(cls, cells: Cells) -> "Numbers":
-        words, codes = cells.distinct
-        point, comma = _with_mark(words, ".", ","), _with_mark(words, ",", ".")
-        percent = np.zeros(len(words), dtype=bool)
-        dressed = np.isnan(point) & np.isnan(comma)
-        if dressed.any():
-            bare, percent[dressed] = _undressed(words.filter(dressed))
-            point[dressed], comma[dressed] = _with_mark(bare, ".", ","), _with_mark(bare, ",", ".")
-        point, comma = point[codes], comma[codes]
+        point, comma, percent = _plain_readings(cells) or _any_readings(cells)
         if cells.stored is not None:
             held = np.isfinite(cells.stored)
             point[held] = comma[held] = cells.stored[held]
-        return cls(cells, point, comma, percent[codes])
+        return cls(cells, point, comma, percent)
 
-    @property
+    @cached_property
     def filled(self) -> Bools:
         return ~(np.isnan(self.with_point) & np.isnan(self.with_comma))
 
@@ -128,7 +158,7 @@ class Numbers:
                 f"'{self.cells[i]}' does not use the decimal {mark} that the column is read "
                 "with. Write all its numbers one way.",
             )
-        return np.where(self.percent, values / 100, values)
+        return np.where(self.percent, values / 100, values) if self.percent.any() else values
 
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905

@@ -1,6 +1,6 @@
 """Rows of a file as typed and checked columns: the reader that every format is built on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lifebooks import kinds
-from lifebooks.core import Ints
+from lifebooks.core import Bools, Ints
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.block import Block, cut_block, on_one_sheet
 from lifebooks.inputs.cells import CellError, Numbers, refuse_errors
@@ -18,12 +18,13 @@ from lifebooks.inputs.journal import Fact, Reading, counts_of, total_of
 from lifebooks.inputs.layouts.header import find_header
 from lifebooks.inputs.meanings import units
 from lifebooks.inputs.meanings.ages import ValuedOn, read_ages
-from lifebooks.inputs.meanings.codes import read_texts
+from lifebooks.inputs.meanings.codes import SEXES, read_texts
 from lifebooks.inputs.meanings.options import add, option
 from lifebooks.inputs.sheets import Document
 from lifebooks.source import Reference
 
 _BOUNDS = {"age": (0, kinds.MAX_AGE), "amount": (0, 1e15), "share": (0, 1)}
+_CHOSEN = ("sex", "choice")
 _AGE_RULE = kinds.choice("last_birthday")
 
 
@@ -143,7 +144,7 @@ def _complete(records: Records, column: Column) -> None:
     if column.holds == "age" and option(records.block.sheet.source, "ages", _AGE_RULE):
         frame[name] = np.floor(frame[name])
         records.reading.notes.append("Ages were cut to the last birthday.")
-    if column.holds == "id" and len(records.block.cells[name].distinct[0]) < len(frame):
+    if column.holds == "id" and records.block.cells[name].may_repeat:
         records.refuse(frame[name].duplicated(keep=False) & ~blank, name, "duplicate id.")
     if column.holds not in TEXTS:
         _check_bounds(records, column)
@@ -180,18 +181,25 @@ def _facts(records: Records, columns: Sequence[Column]) -> list[str]:
     frame = records.frame
     rows = f"{len(frame):,}"
     facts: list[str] = [Fact.of("Rows", rows, "1 row" if rows == "1" else f"{rows} rows")]
-    for column in (column for column in columns if column.name in records.given):
-        name, values = column.name, frame[column.name].dropna()
-        if column.holds == "amount":
-            by_sex = values.groupby(frame["sex"]).sum() if "sex" in records.given else {}
-            parts = {f"{name} ({sex})": each for sex, each in by_sex.items() if len(by_sex) > 1}
-            for part, total in {name: values.sum(), **parts}.items():
-                facts.append(total_of(part, total))
-        elif column.holds in ("sex", "choice") and len(values):
-            counts: Mapping[str, int] = values.value_counts().sort_index()
+    given = [column for column in columns if column.name in records.given]
+    groups = {c.name: _rows_by_value(frame[c.name], c) for c in given if c.holds in _CHOSEN}
+    for column in given:
+        name = column.name
+        if groups.get(name):
+            counts = {value: int(rows.sum()) for value, rows in groups[name].items()}
             facts.append(counts_of(name, counts))
-        elif column.holds not in TEXTS and len(values):
-            ends = dict.fromkeys(f"{end:.6g}" for end in (values.min(), values.max()))
+        elif column.holds == "amount":
+            values = frame[name].fillna(0).to_numpy()
+            facts.append(total_of(name, values.sum()))
+            if len(sexes := groups.get("sex", {})) > 1:
+                facts += [total_of(f"{name} ({sex})", values @ rows) for sex, rows in sexes.items()]
+        elif column.holds not in TEXTS and frame[name].notna().any():
+            ends = dict.fromkeys(f"{end:.6g}" for end in (frame[name].min(), frame[name].max()))
             span = " to ".join(ends)
             facts.append(Fact.of(f"Range of {name}", span, f"{name} {span}"))
     return facts
+
+
+def _rows_by_value(values: pd.Series, column: Column) -> dict[str, Bools]:
+    rows = {each: (values == each).to_numpy() for each in sorted(column.choices or SEXES)}
+    return {each: its for each, its in rows.items() if its.any()}

@@ -43,7 +43,8 @@ def decode(content: bytes, source: Source, reading: Reading) -> str:
         reading.notes.append("Not UTF-8, so read as Windows-1252 (option: encoding).")
     if "\x00" in text:
         raise InputError(f"{source.name} is neither text nor an Excel workbook.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -59,7 +60,7 @@ def _marked_encoding(content: bytes) -> str | None:
 def text_sheet(text: str, source: Source, reading: Reading) -> Sheet:
     head_ends = _after_lines(text, HEADER_WITHIN)
     delimiter = _delimiter(io.StringIO(text[:head_ends]).readlines())
-    is_long = delimiter != " " and text.count("\n") > LONG_FROM
+    is_long = delimiter != " " and _after_lines(text, LONG_FROM) < len(text)
     pieces = _in_three(text, head_ends, delimiter, source) if is_long else None
     pieces = pieces or [_row_by_row(text, delimiter, source)]
     columns = []

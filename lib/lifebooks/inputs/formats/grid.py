@@ -19,6 +19,9 @@ from lifebooks.inputs.journal import Reading
 from lifebooks.source import Source
 
 HEADER_WITHIN = 200
+DIGITS = b"0123456789"
+_VISIBLE = bytes(range(33, 127))
+_ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def as_numpy(values: pa.Array) -> Any:
@@ -45,7 +48,8 @@ class Cells:
     @classmethod
     def of_text(cls, text: pa.Array | Sequence[str]) -> Cells:
         array = text if isinstance(text, pa.Array) else pa.array(text, pa.string())
-        return cls(pc.utf8_trim_whitespace(array))
+        cells = cls(array)
+        return cells if cells.has_only(_VISIBLE) else cls(pc.utf8_trim_whitespace(array))
 
     @classmethod
     def of(cls, values: Sequence[Any]) -> Cells:
@@ -73,8 +77,47 @@ class Cells:
         return Cells(text, None if self.stored is None else self.stored[indices])
 
     @property
+    def _offsets(self) -> Ints:
+        start = self.text.offset
+        return np.frombuffer(self.text.buffers()[1], np.int32)[start : start + len(self) + 1]
+
+    @property
+    def run_together(self) -> bytes:
+        """Every cell's bytes. One pass over them rules out most faults."""
+        if not len(self):
+            return b""
+        first, last = self._offsets[[0, -1]]
+        return bytes(memoryview(self.text.buffers()[2] or b"")[first:last])
+
+    def with_bytes(self, content: bytes) -> pa.Array:
+        """Cells of the same lengths that hold `content`, with the blank ones missing."""
+        offsets = self._offsets - self._offsets[0] if len(self) else np.zeros(1, np.int32)
+        buffers = (offsets, content, np.packbits(self.filled, bitorder="little"))
+        return pa.StringArray.from_buffers(len(self), *map(pa.py_buffer, buffers))
+
+    def has_only(self, characters: bytes) -> bool:
+        return not self.run_together.translate(None, characters)
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self._offsets) if len(self) else np.arange(0)
+
+    @property
     def filled(self) -> Bools:
-        return as_numpy(pc.binary_length(self.text)) > 0
+        return self.lengths > 0
+
+    @property
+    def may_repeat(self) -> bool:
+        """False only if every cell differs. Sorting their hashes is far quicker than a set."""
+        words = -(-int(self.lengths.max(initial=1)) // 8) or 1
+        if words > 8:
+            return True
+        padded = Cells(pc.ascii_rpad(self.text, 8 * words)).run_together
+        hashes = np.zeros(len(self), np.uint64)
+        for word in np.frombuffer(padded, np.uint64).reshape(-1, words).T:
+            hashes = (hashes ^ (hashes >> 32)) * _ODD_MULTIPLIER + word
+        hashes.sort()
+        return bool((hashes[1:] == hashes[:-1]).any())
 
     def among(self, words: Iterable[str]) -> Bools:
         return as_numpy(pc.is_in(self.text, pa.array(list(words), pa.string())))
@@ -151,7 +194,8 @@ class Sheet:
     def filled(self) -> Bools:
         rows = np.zeros(self.height, dtype=bool)
         for cells in self.columns:
-            rows |= cells.filled
+            if not rows.all():
+                rows |= cells.filled
         return rows
 
     def copies_of(self, index: int) -> Bools:

@@ -8,7 +8,7 @@ from lifebooks.core import Bools, Ints
 from lifebooks.errors import InputError, in_runs
 from lifebooks.inputs.cells import Numbers
 from lifebooks.inputs.columns import TEXTS, Column
-from lifebooks.inputs.formats.grid import Cells, Sheet, pointer
+from lifebooks.inputs.formats.grid import DIGITS, Cells, Sheet, pointer
 from lifebooks.inputs.meanings.options import add
 
 _WORD = "(grand |sub-? ?)?(totals?|totaal|totale|sum|soma|summe|gesamt|insgesamt|zwischensumme)"
@@ -50,6 +50,8 @@ def _is_free_text(column: Column | None) -> bool:
 
 
 def _labelled(cells: Cells) -> Bools:
+    if cells.has_only(DIGITS + b".,-%"):
+        return np.zeros(len(cells), dtype=bool)
     words, codes = cells.distinct
     return Cells(words).match(TOTAL)[codes]
 

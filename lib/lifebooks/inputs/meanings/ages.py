@@ -11,7 +11,7 @@ from lifebooks.core import Floats
 from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import CellError, Numbers, looks_like_date, read_dates
 from lifebooks.inputs.columns import Column
-from lifebooks.inputs.formats.grid import Cells
+from lifebooks.inputs.formats.grid import DIGITS, Cells
 from lifebooks.inputs.meanings.options import option
 from lifebooks.inputs.meanings.words import says
 
@@ -29,7 +29,7 @@ LIKE_AN_AGE = rf"{_LABEL}|{_UNDER_ONE}|{_GROUP}|\d{{1,3}}[.,]\d+"
 
 def read_ages(block: Block, column: Column, valued_on: ValuedOn) -> Numbers | Floats:
     cells = block.cells[column.name]
-    words = cells.distinct[0]
+    words = cells.take(np.flatnonzero(cells.filled)[:2000]).distinct[0]
     is_dated = column.name in block.dated or says(block.headers[column.name], "birth|dob|born")
     if is_dated or any(map(looks_like_date, words[:50].to_pylist())):
         return _from_births(block, cells, valued_on)
@@ -38,6 +38,8 @@ def read_ages(block: Block, column: Column, valued_on: ValuedOn) -> Numbers | Fl
 
 def bare_ages(cells: Cells) -> Cells:
     """`98 Jahre`, `100+` and `≤ 20` as numbers. A span of one year, as `0-1`, is its first age."""
+    if cells.has_only(DIGITS):
+        return cells
     words, codes = cells.distinct
     groups = np.flatnonzero(Cells(words).match(_GROUP)).tolist()
     spans = [tuple(map(int, re.findall(r"\d+", words[code].as_py()))) for code in groups]

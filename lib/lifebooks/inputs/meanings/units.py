@@ -30,8 +30,8 @@ def read_numbers(block: Block, column: Column) -> Numbers:
             stored = np.full(len(cells), np.nan) if cells.stored is None else cells.stored
             cells = Cells(cells.text, np.where(cells.among([code]), float(meaning), stored))
     numbers = Numbers.read(cells)
-    dashes = cells.among(DASHES) & ~numbers.filled
-    if column.gaps and column.name in ("deaths", "exposure") and dashes.any():
+    is_a_count = column.gaps and column.name in ("deaths", "exposure")
+    if is_a_count and (dashes := cells.among(DASHES) & ~numbers.filled).any():
         first = int(dashes.argmax())
         block.sheet.reading.warn(
             f"{block.sheet.place}: {dashes.sum():,} dashes in {column.name}, the first in row "
@@ -49,7 +49,8 @@ def settle(
         raise CellError(i, f"'{numbers.cells[i]}' is a percentage, which this column cannot be.")
     values = numbers.values(_decimal_mark(block, column, numbers, file_marks))
     unit = stated or _header_s_unit(block, column, numbers, values)
-    values = np.where(numbers.percent, values, values * unit)
+    if unit != 1:
+        values = np.where(numbers.percent, values, values * unit)
     if column.holds == "rate":
         marked = numbers.percent | (unit != 1 or stated is not None)
         low = np.where(marked, kinds.MARKED_RATES[0], kinds.PLAIN_RATES[0])
