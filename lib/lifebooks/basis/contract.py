@@ -147,6 +147,7 @@ class ContractBasis(Basis):
         on_worst = Doubts(self, _of(_worst_benefits), "the worst-case value of the benefits")
         return [
             *on_benefits.default_curve(),
+            *on_benefits.stale_curve(),
             *(list(on_premium.unchosen_year()) or on_worst.unchosen_year()),
             *(list(on_premium.early_stop()) or on_worst.early_stop()),
             *on_premium.long_extrapolation(),

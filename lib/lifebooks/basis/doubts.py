@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifebooks.basis.closure import LAST_AGE, stopping_age
-from lifebooks.basis.improvement import Tabulated
+from lifebooks.basis.improvement import Level, Tabulated
 from lifebooks.basis.mortality import Mortality
-from lifebooks.basis.valuation import Valuation
+from lifebooks.basis.valuation import SAME_TIME_WITHIN_DAYS, Valuation
 from lifebooks.core.life_table import scaled_rates
 from lifebooks.errors import InputError
 
@@ -24,6 +24,7 @@ RECENT_YEAR = 2026
 MATERIAL_IN_A_VALUE = 0.001
 MATERIAL_IN_A_SHOCK = 0.02
 _WELL_OBSERVED_TO = 80
+_FRESH_FOR_YEARS = 5
 _PEOPLE = {"male": "men", "female": "women"}
 
 
@@ -39,9 +40,12 @@ class Doubts:
         return [
             *self.default_tables(),
             *self.default_curve(),
+            *self.stale_curve(),
             *self.unchosen_year(),
             *self.stale_ages(),
             *self.unchosen_table_year(),
+            *self.two_table_years(),
+            *self.unimproved(),
             *self.other_sex(),
             *self.early_stop(),
             *self.long_extrapolation(),
@@ -74,6 +78,15 @@ class Doubts:
             return
         lower = replace(basis, curve=basis.curve.shifted(-0.01))
         yield cause + self._effect("Interest a point lower", lower)
+
+    def stale_curve(self) -> Iterator[str]:
+        curve, day = self.basis.curve, self.basis.valuation.date
+        if curve.date and day and abs((curve.date - day).days) > SAME_TIME_WITHIN_DAYS:
+            lower = replace(self.basis, curve=curve.shifted(-0.01))
+            yield (
+                f"The curve {curve.source} is that of {curve.date}, but the valuation is on {day}."
+                + self._effect("Interest a point lower", lower)
+            )
 
     def unchosen_year(self) -> Iterator[str]:
         basis, year = self.basis, self.basis.year
@@ -114,6 +127,42 @@ class Doubts:
                 "A table ten years older", replace(older, valuation=Valuation(year=year))
             )
         )
+
+    def two_table_years(self) -> Iterator[str]:
+        def is_overruled(each: Mortality) -> bool:
+            return each.improvement is not None and each.picked_year not in (None, each.table_year)
+
+        for each in filter(is_overruled, self.basis.mortality.values()):
+            own = self.basis.changed(
+                lambda m: replace(m, table_year=m.picked_year) if is_overruled(m) else m
+            )
+            yield (
+                f"The table {each.published.source} has the rates of {each.picked_year}, but is "
+                f"improved from the table_year, {each.table_year}. Make the two agree."
+                + self._effect("Improving from the table's own year", own)
+            )
+            return
+
+    def unimproved(self) -> Iterator[str]:
+        year = self.basis.year or RECENT_YEAR
+
+        def is_left_behind(each: Mortality) -> bool:
+            if each.improvement or each.is_static_by_choice or each.is_default:
+                return False
+            if each.published.dynamic or each.table_year is None:
+                return False
+            return each.table_year != each.picked_year or year - each.table_year > _FRESH_FOR_YEARS
+
+        behind = [each for each in self.basis.mortality.values() if is_left_behind(each)]
+        if behind:
+            improving = self.basis.changed(
+                lambda m: replace(m, improvement=Level(0.01)) if is_left_behind(m) else m
+            )
+            yield (
+                f"The table describes {behind[0].table_year}, but no improvement was given, so "
+                "mortality stays as it was then. Give improvement, or 0 if that is meant."
+                + self._effect("1% a year", replace(improving, valuation=Valuation(year=year)))
+            )
 
     def other_sex(self) -> Iterator[str]:
         mortality = self.basis.mortality

@@ -9,7 +9,11 @@ from lifebooks.core import LifeTable
 
 @dataclass(frozen=True, eq=False)
 class Mortality:
-    """`table_year` is the year that `published` describes. None takes it as the valuation's."""
+    """`table_year` is the year that `published` describes. None takes it as the valuation's.
+
+    `picked_year` is the year that was taken from a file of many, and `is_static_by_choice` says
+    that the user set the improvement to 0.
+    """
 
     published: LifeTable
     scale: float = 1.0
@@ -17,6 +21,8 @@ class Mortality:
     table_year: int | None = None
     closure: str = "none"
     is_default: bool = False
+    picked_year: int | None = None
+    is_static_by_choice: bool = False
 
     def unscaled(self, valuation_year: int | None) -> LifeTable:
         table = carried_on(self.published, self.closure)

@@ -10,12 +10,15 @@ from typing import Any
 from lifebooks import kinds
 from lifebooks.basis.basis import Basis
 from lifebooks.basis.defaults import NO_DEFAULTS, Defaults
+from lifebooks.basis.doubts import RECENT_YEAR
 from lifebooks.basis.improvement import Converging, Improvement, Level, Tabulated
 from lifebooks.basis.mortality import Mortality
 from lifebooks.basis.valuation import Valuation
 from lifebooks.core import Curve, LifeTable
 from lifebooks.errors import InputError
-from lifebooks.inputs import read_curve, read_improvement, read_table
+from lifebooks.inputs import journal, read_curve, read_table
+from lifebooks.inputs.sheets import Document
+from lifebooks.inputs.tables import improvement_in, nearest_table
 from lifebooks.source import Reference, Source
 
 SEXES = ("male", "female")
@@ -96,6 +99,7 @@ class Statement:
         """The basis for lives of these sexes, with `defaults` for whatever was not given."""
         needed = set(sexes)
         mortality = {sex: self._mortality(sex, defaults) for sex in SEXES if sex in needed}
+        is_shared = len({each.published.sex for each in mortality.values()}) == 1
         basis = Basis(
             mortality,
             self.read_curve(defaults),
@@ -103,7 +107,7 @@ class Statement:
             defaults.name,
             curve_is_default=self.curve is None,
             for_sample=self.lives is not None and self.lives.is_sample,
-            one_table=self._has_one_table,
+            one_table=self._has_one_table and is_shared,
         )
         for sex, table in basis.tables.items():
             _require_year(table, mortality[sex], basis.year)
@@ -139,25 +143,51 @@ class Statement:
                 self.table_closure,
                 is_default=True,
             )
-        part = None if self._has_one_table else sex
-        published = own if isinstance(own, LifeTable) else read_table(own, part)
+        published = own if isinstance(own, LifeTable) else nearest_table(own, self._part(own, sex))
         improvement = self._improvement(sex)
         if published.dynamic and improvement is not None:
-            raise InputError(
-                f"The table {published.source} already changes by year, and would be improved "
-                f"twice. Set improvement to 0, or add #year={published.years[-1]} to the table's "
-                "name to improve one year's rates."
-            )
-        scale = self.table_scale or 1.0
-        return Mortality(published, scale, improvement, self._year_of(own), self.table_closure)
+            raise self._improved_twice(published, sex)
+        picked = _year_picked(own)
+        return Mortality(
+            published,
+            self.table_scale or 1.0,
+            improvement,
+            self.table_year or picked,
+            self.table_closure,
+            picked_year=picked,
+            is_static_by_choice=self._stated_improvement(sex) == 0,
+        )
 
-    def _year_of(self, table: Source | LifeTable) -> int | None:
-        """One year picked from a file of many is the year that the table describes."""
-        picked = table.options.get("year") if isinstance(table, Source) else None
-        return self.table_year or kinds.optional(kinds.YEAR).parse(picked)
+    def _part(self, table: Source, sex: str) -> str | None:
+        """One `table` for all is read whole, unless it holds each sex apart."""
+        if not self._has_one_table:
+            return sex
+        try:
+            with journal.apart():
+                read_table(table)
+        except InputError:
+            return sex
+        return None
+
+    def _improved_twice(self, table: LifeTable, sex: str) -> InputError:
+        remedy = "Set improvement to 0"
+        if sex == "female" and (self.table_male or self.improvement_female):
+            remedy = "Set improvement_female to 0"
+        elif sex == "male" and self.table_female and self.improvement_female is None:
+            remedy += " (a women's table by age then needs improvement_female)"
+        likeliest = self.table_year or self.valuation.year or RECENT_YEAR
+        year = min(max(likeliest, table.years[0]), table.years[-1])
+        return InputError(
+            f"The table {table.source} already changes by year, and would be improved twice. "
+            f"{remedy}, or add #year={year} to the table's name to improve that year's rates."
+        )
+
+    def _stated_improvement(self, sex: str) -> Source | float | str | None:
+        has_her_own = sex == "female" and self.improvement_female is not None
+        return self.improvement_female if has_her_own else self.improvement
 
     def _improvement(self, sex: str, default: Tabulated | str | None = None) -> Improvement | None:
-        choices = (self.improvement_female if sex == "female" else None, self.improvement, default)
+        choices = (self._stated_improvement(sex), default)
         chosen = next((each for each in choices if each is not None), 0.0)
         if isinstance(chosen, Tabulated):
             return chosen
@@ -165,11 +195,17 @@ class Statement:
             long_term = getattr(self, f"long_term_{sex}")
             return Converging(self.initial_improvement, long_term, self.convergence_years)
         if isinstance(chosen, Source):
-            rates = read_improvement(chosen, sex)
+            rates = improvement_in(Document(chosen), sex, or_other_sex=True)
             beyond = f"ages outside {rates.ages[0]}-{rates.ages[-1]} take the nearest age's rate"
             words = f"{rates.name}; {beyond}"
             return Tabulated(rates.values, rates.ages, rates.years, words, rates.sex)
         return Level(chosen) if chosen else None
+
+
+def _year_picked(table: Source | LifeTable) -> int | None:
+    """One year picked from a file of many is the year that the table describes."""
+    picked = table.options.get("year") if isinstance(table, Source) else None
+    return kinds.optional(kinds.YEAR).parse(picked)
 
 
 def _likeliest_year(mortality: Mapping[str, Mortality], defaults: Defaults) -> int | None:

@@ -9,7 +9,7 @@ from lifebooks import kinds
 from lifebooks.errors import InputError
 from lifebooks.source import Source
 
-_SAME_AGES_WITHIN_DAYS = 31
+SAME_TIME_WITHIN_DAYS = 31
 
 
 def year_after(day: datetime.date) -> int:
@@ -45,7 +45,7 @@ class Valuation:
                     f"{valuation_date}, after which lives meet the rates of {year}. Give "
                     "valuation_date alone."
                 )
-            apart = as_of and abs((as_of - valuation_date).days) > _SAME_AGES_WITHIN_DAYS
+            apart = as_of and abs((as_of - valuation_date).days) > SAME_TIME_WITHIN_DAYS
             return cls(valuation_date, year, as_of if apart else None)
         if as_of is not None and valuation_year in (None, year_after(as_of)):
             return cls(as_of, year_after(as_of))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 from html import escape
 
@@ -18,11 +19,13 @@ class Curve:
     """Spot rates at rising terms in years.
 
     The forward rate is constant between two terms, and the last spot rate holds beyond the last.
+    `date` is the day of the market's prices, where the file gives it.
     """
 
     terms: Floats
     spots: Floats
     source: str = "unnamed curve"
+    date: datetime.date | None = None
 
     def __post_init__(self) -> None:
         terms, spots = read_only(self.terms), read_only(self.spots)
@@ -70,7 +73,8 @@ class Curve:
         """Every spot rate plus `change`."""
         if change == 0:
             return self
-        return Curve(self.terms, self.spots + change, f"{self.source} {change * 100:+g} points")
+        source = f"{self.source} {change * 100:+g} points"
+        return Curve(self.terms, self.spots + change, source, self.date)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"term": self.terms, "spot": self.spots})

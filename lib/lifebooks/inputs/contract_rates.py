@@ -190,7 +190,8 @@ def check_rates(contract: Contract, entries: Sequence[Entry]) -> None:
         others = ", ".join(contract.transitions[move].name for move in moves)
         entries[moves[-1]].refuse(
             f"at age {ages[year, 0]:g} the probabilities of leaving {contract.states[state]} "
-            f"({others}) can sum to {exits[year, state]:.6g}, which is past 1."
+            f"({others}) can sum to {exits[year, state]:.6g}, which is past 1. If they are the "
+            "deaths of two lives, set time: continuous. If not, lower a rate or the end_age."
         )
 
 

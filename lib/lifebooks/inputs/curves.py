@@ -1,6 +1,9 @@
 """Yield curves: a flat rate, a file of spot rates, or EIOPA's term structures."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -44,15 +47,15 @@ def read_curve(reference: Reference | float) -> Curve:
         return Curve.flat(source)
     document = Document(source)
     if _EIOPA_SHEETS[False] in document.sheet_names:
-        records, name = _eiopa(document)
+        records, name, day = _eiopa(document)
     else:
-        records, name = _spots(document), str(source)
+        records, name, day = _spots(document), str(source), option(source, "date", kinds.DATE)
     if (repeats := records.frame["term"].duplicated(keep=False)).any():
         records.refuse(repeats, "term", f"the term repeats.{advice_to_keep(records, ['term'])}")
     frame = records.frame[records.frame["term"] > 0].sort_values("term")
     if len(frame) < len(records.frame):
         records.reading.notes.append("The rate at term 0 discounts nothing, so it was not used.")
-    curve = Curve(frame["term"].to_numpy(), _yearly(records, frame["spot"].to_numpy()), name)
+    curve = Curve(frame["term"].to_numpy(), _yearly(records, frame["spot"].to_numpy()), name, day)
     records.reading.notes.append(f"Beyond {curve.terms[-1]:g} years the last spot rate holds.")
     records.reading.first_rows = frame.head(5).assign(spot=curve.spots[:5])
     return curve
@@ -116,7 +119,7 @@ def _yearly(records: Records, rates: Floats) -> Floats:
     return (1 + rates / _PERIODS[compounding]) ** _PERIODS[compounding] - 1
 
 
-def _eiopa(document: Document) -> tuple[Records, str]:
+def _eiopa(document: Document) -> tuple[Records, str, date | None]:
     document.takes("currency", "va")
     options = document.source.options
     with_va = kinds.FLAG.parse(options.get("va", False))
@@ -143,4 +146,12 @@ def _eiopa(document: Document) -> tuple[Records, str]:
     records = typed(block, [TERM, replace(_COLUMNS[1], holds="number", low=-0.5, high=1)])
     name = f"EIOPA {areas[column]}, {sheet.name}"
     records.reading.facts.extend([f"{name} (options: currency, va)", f"{len(block.rows)} terms"])
-    return records, name
+    return records, name, _eiopa_date(sheet)
+
+
+def _eiopa_date(sheet: Sheet) -> date | None:
+    """From a curve's code, such as EUR_31_12_2022_SWP_LLP_20."""
+    found = re.search(r"_(\d\d?)_(\d\d?)_(20\d\d)_", " ".join(map(" ".join, sheet.head[:12])))
+    with suppress(ValueError):
+        return date(*map(int, reversed(found.groups()))) if found else None
+    return None

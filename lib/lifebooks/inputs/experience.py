@@ -20,19 +20,28 @@ def exposure_in_header(records: Records) -> str | None:
 
 def read_experience(
     reference: Reference,
-    initial: bool = False,
+    initial: bool | None = False,
     sex: str | None = None,
     years: tuple[int, int] | None = None,
 ) -> Experience:
     """`age, deaths, exposure`, added up over years and sexes unless some are chosen.
 
-    A header that calls the exposure initial or central is believed over `initial`.
+    A header that calls the exposure initial or central is believed over `initial`. If that is
+    None too, it is taken as central, with a warning.
     """
     source = Source.of(reference)
     records = read_records(source, [AGE, *COUNTS, YEAR, SEX], options=["sex"])
     if stated := exposure_in_header(records):
+        text = f"The exposure of {source.name} is taken as {stated}, as its header says."
+        if initial in (None, stated == "initial"):
+            records.reading.notes.append(text)
+        else:
+            records.reading.warn(f"{text} If it is not, change the header.")
         initial = stated == "initial"
-        records.reading.notes.append(f"The exposure is {stated}, as its header says.")
+    elif initial is None:
+        records.reading.warn(
+            "The exposure was taken as central. If it is initial, set exposure_type."
+        )
     sex = source.options.get("sex", sex)
     for name, chosen in (("sex", sex not in (None, "total")), ("year", years)):
         if chosen and name not in records.given:
@@ -61,4 +70,4 @@ def read_experience(
         year=frame["year"].astype(float) if "year" in records.given else np.nan,
         sex=frame["sex"].astype(str) if "sex" in records.given else "total",
     )
-    return Experience(ages, deaths, exposure, initial, str(source), cells)
+    return Experience(ages, deaths, exposure, bool(initial), str(source), cells)

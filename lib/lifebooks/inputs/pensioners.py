@@ -18,6 +18,7 @@ from lifebooks.inputs.meanings.codes import spelt_out
 from lifebooks.inputs.meanings.words import fold
 from lifebooks.inputs.records import Records, ValuedOn, read_records, records_in
 from lifebooks.inputs.sheets import Document
+from lifebooks.inputs.tables import nearest_table
 from lifebooks.source import Reference, Source
 
 FEWEST_OBSERVATIONS = 5
@@ -106,7 +107,7 @@ def read_projections(
 
 def _part_or_whole(reference: Reference, sex: str) -> LifeTable:
     try:
-        return read_table(reference, sex)
+        return nearest_table(reference, sex)
     except InputError:
         return read_table(reference)
 

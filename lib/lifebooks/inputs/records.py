@@ -17,15 +17,14 @@ from lifebooks.inputs.columns import TEXTS, Column
 from lifebooks.inputs.journal import Fact, Reading, counts_of, total_of
 from lifebooks.inputs.layouts.header import find_header
 from lifebooks.inputs.meanings import units
-from lifebooks.inputs.meanings.ages import ValuedOn, read_ages
+from lifebooks.inputs.meanings.ages import ValuedOn, age_rule, read_ages
 from lifebooks.inputs.meanings.codes import SEXES, read_texts
-from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.meanings.options import add
 from lifebooks.inputs.sheets import Document
 from lifebooks.source import Reference
 
 _BOUNDS = {"age": (0, kinds.MAX_AGE), "amount": (0, 1e15), "share": (0, 1)}
 _CHOSEN = ("sex", "choice")
-_AGE_RULE = kinds.choice("last_birthday")
 
 
 @dataclass(frozen=True)
@@ -141,9 +140,9 @@ def _complete(records: Records, column: Column) -> None:
     blank = frame[name].isna()
     if column.required and not column.gaps:
         records.refuse(blank, name, "the cell is blank.")
-    if column.holds == "age" and option(records.block.sheet.source, "ages", _AGE_RULE):
-        frame[name] = np.floor(frame[name])
-        records.reading.notes.append("Ages were cut to the last birthday.")
+    if column.holds == "age" and (rule := age_rule(records.block.sheet.source)):
+        frame[name] = np.floor(frame[name] + (0.5 if rule == "nearest_birthday" else 0))
+        records.reading.notes.append(f"Ages are those at the {rule.replace('_', ' ')}.")
     if column.holds == "id" and records.block.cells[name].may_repeat:
         records.refuse(frame[name].duplicated(keep=False) & ~blank, name, "duplicate id.")
     if column.holds not in TEXTS:

@@ -12,6 +12,7 @@ import pandas as pd
 from lifebooks import kinds
 from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError, listed
+from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import Numbers
 from lifebooks.inputs.columns import Column, require_known
 from lifebooks.inputs.formats.grid import pointer
@@ -21,7 +22,7 @@ from lifebooks.inputs.layouts.locating import Located, locate
 from lifebooks.inputs.meanings import generations
 from lifebooks.inputs.meanings.codes import SEXES
 from lifebooks.inputs.meanings.options import add, option
-from lifebooks.inputs.meanings.words import BOTH_SEXES, sex_of
+from lifebooks.inputs.meanings.words import BOTH_SEXES, fold, sex_of
 from lifebooks.inputs.records import Records, typed
 from lifebooks.inputs.sheets import Document
 from lifebooks.inputs.soa import soa_block
@@ -63,9 +64,16 @@ def read_surface(
 
 
 def read_as_laid_out(
-    document: Document, quantities: Sequence[Column], sex: str | None, takes_year: bool = False
+    document: Document,
+    quantities: Sequence[Column],
+    sex: str | None,
+    takes_year: bool = False,
+    or_other_sex: bool = False,
 ) -> Surface:
-    """Unlabelled values are the first of `quantities`, unless they can only be survivors."""
+    """Unlabelled values are the first of `quantities`, unless they can only be survivors.
+
+    With `or_other_sex`, a file of one sex serves either, and it is for the caller to warn.
+    """
     source = document.source
     document.takes("sex", "part", "years_are", *(["year"] if takes_year else []))
     require_known(source, [column.name for column in (*_KEYS, *quantities)])
@@ -75,6 +83,8 @@ def read_as_laid_out(
         found = Located(standard[0], None, standard[1], standard[2])
     else:
         found = locate(document, _KEYS, quantities, sex)
+    if or_other_sex and "sex" not in source.options and not _has_several_sexes(found.block):
+        sex = None
     sheet = found.block.sheet
     by_birth = generations.says_birth(sheet, found.over_years, found.titles)
     year = option(source, "year", kinds.YEAR) if takes_year and not by_birth else None
@@ -87,15 +97,16 @@ def read_as_laid_out(
             generations.warn_if_hinted(sheet, [*found.titles, sheet.name, source.name])
     if sex and surface.sex in SEXES and surface.sex != sex:
         text = f"{surface.name} says that it is for {surface.sex}s, but it is used for {sex}s."
-        if "sex" in source.options:
-            surface.reading.warn(text)
-        else:  # the basis warns of it, with its effect
-            surface.reading.notes.append(text)
+        surface.reading.warn(text)
     surface = replace(surface, by_birth=bool(by_birth) and surface.years is not None)
     _record(surface)
     file_name = PureWindowsPath(source.location).name
     whose = surface.sex or option(source, "sex", kinds.SEX) or sex_of(file_name)
     return replace(surface, sex=whose)
+
+
+def _has_several_sexes(block: Block) -> bool:
+    return "sex" in block.cells and len({*map(fold, block.cells["sex"].counts())}) > 1
 
 
 def _as(

@@ -28,10 +28,17 @@ def read_table(reference: Reference, sex: str | None = None) -> LifeTable:
     return table_in(Document(reference), sex)
 
 
-def table_in(document: Document, sex: str | None = None, is_closed: bool = True) -> LifeTable:
+def nearest_table(reference: Reference, sex: str | None) -> LifeTable:
+    """That sex's table, or the file's only one, for a caller that warns of the other sex itself."""
+    return table_in(Document(reference), sex, or_other_sex=True)
+
+
+def table_in(
+    document: Document, sex: str | None = None, is_closed: bool = True, or_other_sex: bool = False
+) -> LifeTable:
     """Unless it `is_closed`, the caller says whether its last age is taken as certain death."""
     source = document.source
-    surface = _probabilities(document, sex, takes_year=True)
+    surface = _probabilities(read_as_laid_out(document, RATES, sex, True, or_other_sex))
     year = option(source, "year", kinds.YEAR)
     births = None
     if surface.by_birth and surface.years is not None:
@@ -55,12 +62,11 @@ def table_in(document: Document, sex: str | None = None, is_closed: bool = True)
 
 def death_probabilities(reference: Reference, sex: str | None = None) -> Surface:
     """q by calendar year from a file of q, survivors or central rates. Blanks are NaN."""
-    surface = _probabilities(Document(reference), sex)
+    surface = _probabilities(read_as_laid_out(Document(reference), RATES, sex))
     return _by_calendar_year(surface) if surface.by_birth else surface
 
 
-def _probabilities(document: Document, sex: str | None, takes_year: bool = False) -> Surface:
-    surface = read_as_laid_out(document, RATES, sex, takes_year)
+def _probabilities(surface: Surface) -> Surface:
     q = surface.values
     if np.isnan(q).all():
         raise InputError(f"{surface.name}: every rate is blank.")
@@ -144,7 +150,11 @@ def _warn_if_falling(surface: Surface) -> None:
 
 def read_improvement(reference: Reference, sex: str | None = None) -> Surface:
     """Yearly rates of improvement by age, or by age and year."""
-    surface = read_as_laid_out(Document(reference), [IMPROVEMENT], sex)
+    return improvement_in(Document(reference), sex)
+
+
+def improvement_in(document: Document, sex: str | None, or_other_sex: bool = False) -> Surface:
+    surface = read_as_laid_out(document, [IMPROVEMENT], sex, or_other_sex=or_other_sex)
     blanks = np.argwhere(np.isnan(surface.values))
     if len(blanks):
         raise InputError(f"{surface.name}: a rate at age {surface.ages[blanks[0][0]]} is blank.")

@@ -41,6 +41,11 @@ class Experience(Shown):
         """Those that have exposure. Lives whose sex is not given count as `total`."""
         return sorted(self.by_cell()["sex"].unique())
 
+    @property
+    def sex(self) -> str:
+        """That of every life, or else `total`."""
+        return self.sexes[0] if len(self.sexes) == 1 else "total"
+
     def by_cell(self) -> pd.DataFrame:
         """`age, year, sex` and `central` exposure. The year is NaN where it is not given."""
         if self.cells is None:

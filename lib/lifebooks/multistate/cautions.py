@@ -108,7 +108,7 @@ def _lapses(contract: Contract) -> list[Transition]:
 
 def _lapse_in_words(lapses: list[Transition]) -> str:
     moves = listed(move.name for move in lapses)
-    return f"The SCR leaves out lapse risk: no stress moves {moves}."
+    return f"The SCR leaves out lapse risk and its like: no stress moves {moves}."
 
 
 def _lapse_risk(model: Model, money: Money) -> Iterator[str]:

@@ -124,7 +124,9 @@ def _deaths(shape: Shape, told: Known) -> Known:
         ranks = {move: (-choices[move], *_likeness_to_death(shape, move)) for move in ends}
         for move in (move for move in ends if ranks[move] == max(ranks.values())):
             entries, rate = shape.entries(move[1]), shape.glimpse(move)
-            is_usual = len(entries) > 1 or rate.rises or rate.first < _HIGH_RATE
+            is_like_death = rate.rises or rate.first < _HIGH_RATE
+            # A lone move that pays could as well be the cover of an illness.
+            is_usual = len(entries) > 1 or (is_like_death and not _pays(shape, move))
             from_everywhere = len(entries) == len(shape.living) or len(shape.final) == 1
             is_sure = choices[move] == 1 and from_everywhere and is_usual
             found |= dict.fromkeys(entries, Told("mortality", _MODEL if is_sure else GUESSED))

@@ -15,6 +15,7 @@ _WORDS = {
     "sick": (
         r"ill|ci|ltc|tpd|care|nursing|frail|waive[dr]|unhealthy|unwell|dementia"
         r"|(sick|illness|disab|impair|incapa|inval|injur|critical|hospital|dependen|dependan)\w*"
+        r"|cancer|stroke|(diagnos|disease)\w*"
         r"|(doen[ct]|enferm|malad|malat|inabil|krank|pflege|ziek|sjuk|syg|chor[yao])\w*"
         r"|\w+(unfa+e?hig|ongeschikt)\w*"
     ),
@@ -25,6 +26,7 @@ _WORDS = {
     ),
     "moved on": (
         r"(retire|pensioner|unemploy|remarri|married|divorc|emigra|matur|expire|transfer)\w*"
+        r"|jobless|(redundan|desempre|desemple|chomage|chomeur|disoccup|arbeitslos|werkloos)\w*"
         r"|(reformad|aposentad|jubilad|retrait|pensionat|pensioniert|gepensioneerd)\w*"
         r"|rentner|ruhestand"
     ),

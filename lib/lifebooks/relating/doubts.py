@@ -60,6 +60,7 @@ class Doubts:
             )
         if "curve" in basis.defaults:
             cause = f"No curve was given, so it is {basis.curve.source}, the paper's."
+            cause += " A study's basis does not reach this workbook, so set curve on its own run."
             if basis.curve.source.startswith("sample:synthetic"):
                 cause = f"The curve {basis.curve.source} is synthetic. Give your own as curve."
             lower = replace(basis, curve=basis.curve.shifted(-0.01))

@@ -10,6 +10,7 @@ from lifebooks.basis.doubts import RECENT_YEAR
 from lifebooks.core import Floats, LifeTable
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs import read_table
+from lifebooks.inputs.tables import nearest_table
 from lifebooks.mortality.experience import Experience
 from lifebooks.mortality.poisson import to_central_rate, to_probability
 from lifebooks.source import Reference
@@ -35,11 +36,11 @@ def read_standard(source: Reference, experience: Experience, sex: str, parameter
 def table_for(source: Reference, lives: str, asked: str) -> LifeTable:
     """The file's table for the sex `asked`. If that is total, for the `lives` where it has one."""
     if asked != "total":
-        return read_table(source, asked)
+        return nearest_table(source, asked)
     if lives == "total":
         return read_table(source)
     try:
-        return read_table(source, lives)
+        return nearest_table(source, lives)
     except InputError:
         return read_table(source)
 

@@ -19,11 +19,10 @@ INTEREST = 0.045
 
 def read_reserving(p: Any, experience: Experience) -> Reserving:
     """From the workbook's checked parameters `p`."""
-    # The relation is applied to one projection, so the reference is not split by sex either.
-    lives = experience.sexes[0] if len(experience.sexes) == 1 else "total"
 
+    # The relation is applied to one projection, so the reference is not split by sex either.
     def read(source: Reference) -> LifeTable:
-        return table_for(source, lives, p.sex)
+        return table_for(source, experience.sex, p.sex)
 
     source = p.reference or Source(REFERENCE)
     population = read(source)

@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Workbook:
-    """`parameters` holds the checked values of the names in `accepted`, taken from `namespace`."""
+    """`parameters` holds the checked values of the names in `accepted`, taken from `namespace`.
+
+    `basis_left_out` names what the study's basis states and this workbook does not take.
+    """
 
     def __init__(
         self, name: str, accepted: Mapping[str, kinds.Kind], namespace: Mapping[str, Any]
@@ -45,6 +48,7 @@ class Workbook:
         self._files: dict[str, pd.DataFrame] = {}
         self._warnings: list[str] = []
         self._key_chart = ""
+        self.basis_left_out = os.environ.get(markup.BASIS_LEFT_OUT, "").split()
         self.set_currency("currency units")
 
     @classmethod
@@ -157,9 +161,12 @@ class Workbook:
                 branch = branch.setdefault(parent, {})
             branch[leaf] = audit.plain(value, key)
 
-    def output(self, name: str, frame: pd.DataFrame) -> None:
-        """Add a CSV file, such as a table that another workbook can take."""
-        self._files[name] = frame
+    def output(self, name: str, frame: pd.DataFrame, sex: str | None = None) -> None:
+        """Add a CSV file, such as a table that another workbook can take.
+
+        A table of one `sex` says so in a last column, so that it never passes for the other's.
+        """
+        self._files[name] = frame.assign(sex=sex) if sex in ("male", "female") else frame
 
     def answer(self, text: str, *figures: tuple[str, float, str]) -> None:
         """The sentences and the key figures (label, value, format) that open the report."""

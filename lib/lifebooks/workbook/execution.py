@@ -23,7 +23,7 @@ from papermill.engines import Engine, papermill_engines
 from lifebooks.errors import InputError
 from lifebooks.processors import cores
 from lifebooks.workbook.export import report_html
-from lifebooks.workbook.markup import FOR_A_REPORT, PROGRESS
+from lifebooks.workbook.markup import BASIS_LEFT_OUT, FOR_A_REPORT, PROGRESS
 from lifebooks.workbook.outputs import STAGING, staged
 from lifebooks.workbook.study import Job
 
@@ -46,21 +46,24 @@ class _Kernels:
     def __init__(self) -> None:
         self.stopping = False
         self._started: list[AsyncKernelManager] = []
+
+    def manager_class(self, job: Job) -> type[AsyncKernelManager]:
         started = self._started
+        for_the_job = {FOR_A_REPORT: "1", BASIS_LEFT_OUT: " ".join(job.basis_left_out)}
 
         class Manager(AsyncKernelManager):
             # A registered "python3" kernel may belong to another environment.
             kernel_spec = KernelSpec(
                 argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
                 language="python",
-                env=_ONE_BLAS_THREAD | {FOR_A_REPORT: "1"},
+                env=_ONE_BLAS_THREAD | for_the_job,
             )
 
             def __init__(self, **options: Any) -> None:
                 super().__init__(**options)
                 started.append(self)
 
-        self.manager_class = Manager
+        return Manager
 
     def stop(self) -> None:
         self.stopping = True
@@ -181,7 +184,7 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
         request_save_on_cell_execute=False,
         on_note=lambda note: on_progress(job, done, note or "running"),
         client={
-            "kernel_manager_class": kernels.manager_class,
+            "kernel_manager_class": kernels.manager_class(job),
             "extra_arguments": ["--HistoryManager.enabled=False"],
             "shutdown_kernel": "immediate",
             "startup_timeout": 300,

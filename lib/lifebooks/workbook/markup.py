@@ -10,7 +10,9 @@ from typing import Any
 PROGRESS = "text/vnd.lifebooks.progress"
 FRAMES = "application/vnd.lifebooks.frames+json"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-FOR_A_REPORT = "LIFEBOOKS_FOR_A_REPORT"  # set in the environment of the runner's kernels
+# These two are set in the environment of the runner's kernels.
+BASIS_LEFT_OUT = "LIFEBOOKS_BASIS_LEFT_OUT"
+FOR_A_REPORT = "LIFEBOOKS_FOR_A_REPORT"
 _IGNORE_MATH = "mathjax_ignore tex2jax_ignore"
 
 

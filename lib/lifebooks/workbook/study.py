@@ -19,6 +19,9 @@ STUDY_FORMAT = 1
 VARIANTS = "variants"
 
 
+_NOT_SET = (None, "auto", 0, "0", "0%")
+
+
 @dataclass(frozen=True)
 class Job:
     """One run of one notebook. `name` is also its folder, and `needs` names other jobs."""
@@ -27,6 +30,7 @@ class Job:
     notebook: Notebook
     parameters: Mapping[str, Any]
     needs: frozenset[str]
+    basis_left_out: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,12 @@ class _Run:
         names = study_basis.names_for(self.notebook, self.basis)
         names -= study_basis.displaced_by(self.own)
         return {**{k: v for k, v in self.basis.items() if k in names}, **self.own}
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The names that the basis gives a value, and this run has no place for."""
+        given = (name for name, (value, _) in self.basis.items() if value not in _NOT_SET)
+        return tuple(name for name in given if name not in self.notebook.accepted)
 
     def takes(self, name: str) -> bool:
         return name in self.notebook.accepted and name not in study_basis.displaced_by(self.own)
@@ -227,7 +237,7 @@ def _jobs(runs: Mapping[str, _Run], folders: Mapping[str, str], out: Path) -> li
                     "path": source.within(run.settings[key][1]).location,
                     **source.options,
                 }
-        jobs.append(Job(folders[name], run.notebook, parameters, frozenset(needs)))
+        jobs.append(Job(folders[name], run.notebook, parameters, frozenset(needs), run.left_out))
     return jobs
 
 

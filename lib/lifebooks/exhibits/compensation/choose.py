@@ -30,6 +30,12 @@ def projection(
         return None
     apart = sexes_are_apart(stated, shared)
     tables = read_projections(p.projected_table, p.projected_table_female, shared.tables, apart)
+    hers = tables.get("female")
+    if hers and not (hers.sex or p.projected_table_female or apart) and stated.table_female:
+        book.warn(
+            f"The women are projected on {hers.source}, which names no sex. If it is theirs, give "
+            "it as projected_table_female. If it is the men's, the impact of projection is wrong."
+        )
     return Projection(liabilities, shared, tables)
 
 

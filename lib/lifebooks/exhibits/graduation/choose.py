@@ -17,7 +17,7 @@ from lifebooks.source import Source
 
 def whole_file(p: SimpleNamespace, source: Source) -> Experience:
     """Every age of the chosen years and sex. The samples' exposure is initial."""
-    initial = p.exposure_type == "initial" if p.exposure_type else source.is_sample
+    initial = p.exposure_type == "initial" if p.exposure_type else source.is_sample or None
     return read_experience(source, initial, p.sex, p.years)
 
 

@@ -15,8 +15,8 @@ _SEXES = ("male", "female")
 _FACTOR_AGES = np.arange(20, 111)
 
 
-def life_table(book: Workbook, table: LifeTable, join: int) -> None:
-    book.output("life_table.csv", table.to_frame())
+def life_table(book: Workbook, table: LifeTable, join: int, sex: str) -> None:
+    book.output("life_table.csv", table.to_frame(), sex)
     book.figure(
         plots.finished_table(table, join),
         alt="The finished table's probability of death and expectation of life at each age.",

@@ -31,8 +31,6 @@ def experience(book: Workbook, data: Experience, whole_file: Experience | None =
         f"The fit uses ages {data.ages[0]} to {data.ages[-1]}: {counted} in "
         f"**{exposure:,.1f} years** of {'initial' if data.initial else 'central'} exposure."
     )
-    if not (book.parameters.exposure_type or book.parameters.experience.is_sample):
-        book.warn("The exposure was taken as central. If it is initial, set exposure_type.")
 
 
 def crude_rates(book: Workbook, data: Experience, crude: pd.DataFrame) -> None:

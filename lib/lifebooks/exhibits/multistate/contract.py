@@ -40,6 +40,13 @@ def terms_and_basis(book: Workbook, basis: ContractBasis) -> None:
             "The premium, every reserve and every stress rest on that band."
         )
     book.show_basis(basis, what="the premium")
+    static = [each.published for each in basis.mortality.values() if not each.published.dynamic]
+    if static and any(name.startswith("improvement") for name in book.basis_left_out):
+        names = " and ".join(dict.fromkeys(table.source for table in static))
+        book.warn(
+            f"The study's improvement does not reach the contract's own {names}, so mortality "
+            "stays as it is. To improve it, name a table by age and year in the contract."
+        )
 
 
 def band(book: Workbook, model: Model) -> None:

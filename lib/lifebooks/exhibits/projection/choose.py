@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from lifebooks import kinds
 from lifebooks.core import LifeTable
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs import population as read
@@ -17,6 +18,14 @@ from lifebooks.workbook.book import Workbook
 
 def is_sample(p: SimpleNamespace) -> bool:
     return not (p.population or p.deaths or p.rates)
+
+
+def sex(p: SimpleNamespace) -> str | None:
+    """Whose rates are fitted, by the file's own option or else the parameter."""
+    file = p.population or p.deaths or p.rates
+    if file is None:
+        return str(p.sex or "male")
+    return kinds.optional(kinds.SEX).parse(file.options.get("sex", p.sex))
 
 
 def models(p: SimpleNamespace) -> tuple[Sequence[str], str]:

@@ -12,6 +12,7 @@ from lifebooks.mortality.shock_years import THRESHOLD, pandemic_excess
 from lifebooks.plots import projection as plots
 from lifebooks.workbook.book import Workbook
 
+_FAR_APART = 0.03  # of an expectation of life
 _RUNS = {
     "as_run": "As run",
     "all_years": "Every year in full",
@@ -59,10 +60,10 @@ def trust(
 
 def second_opinion(book: Workbook, plainest: float, projected: float) -> None:
     said = f"Lee-Carter with a random walk gives a cohort expectation of {plainest:.1f} years"
-    if abs(projected - plainest) > 0.1 * plainest:
+    if abs(projected - plainest) > _FAR_APART * plainest:
         book.warn(
             f"{said}, far from this projection's {projected:.1f}. The choice of model and trend "
-            "decides it."
+            "decides it. Compare project lc with arima 0,1,0."
         )
     else:
         book.say(f"{said}, against this projection's {projected:.1f}.")

@@ -68,8 +68,8 @@ def _arima(book: Workbook, tried: Sequence[Arima], index: Floats) -> None:
 
 
 def tables(book: Workbook, table: LifeTable, past: LifeTable, age: int, join: int) -> None:
-    book.output("projected_table.csv", table.to_frame())
-    book.output("fitted_table.csv", past.to_frame())
+    book.output("projected_table.csv", table.to_frame(), choose.sex(book.parameters))
+    book.output("fitted_table.csv", past.to_frame(), choose.sex(book.parameters))
     book.say(
         f"The table runs from {table.years[0]} to {table.years[-1]}. It has the model's rates at "
         f"ages {table.first_age} to {join}, and the closure's up to age {table.last_age}."
@@ -121,8 +121,8 @@ def refits(book: Workbook, replicas: Sequence[Terms]) -> None:
 
 
 def fans(book: Workbook, paths: Scenarios, lower: LifeTable, upper: LifeTable, age: int) -> None:
-    book.output("lower_table.csv", lower.to_frame())
-    book.output("upper_table.csv", upper.to_frame())
+    book.output("lower_table.csv", lower.to_frame(), choose.sex(book.parameters))
+    book.output("upper_table.csv", upper.to_frame(), choose.sex(book.parameters))
     fit, join = paths.forecast.fit, paths.closure.join
     data = fit.population
     crude = pd.DataFrame(to_probability(np.exp(data.log_rates)), data.ages, data.years)

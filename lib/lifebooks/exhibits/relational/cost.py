@@ -33,10 +33,15 @@ def credibility(
 
 
 def dynamic_table(
-    book: Workbook, tables: Mapping[str, LifeTable], year: int | None, weight: float, earned: float
+    book: Workbook,
+    tables: Mapping[str, LifeTable],
+    year: int | None,
+    weight: float,
+    earned: float,
+    sex: str,
 ) -> None:
     book.record({"credibility": {"buhlmann": earned, "used": weight}})
-    book.output("portfolio_table.csv", tables[book.results["model"]].to_frame())
+    book.output("portfolio_table.csv", tables[book.results["model"]].to_frame(), sex)
     book.say(f"The table puts a weight of {weight:.0%} on the portfolio's own experience.")
     if weight > earned + _OVERRATED_BY:
         book.warn(

@@ -1,7 +1,7 @@
 """Ages as publishers label them, and from dates of birth."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pyarrow.compute as pc
@@ -14,6 +14,7 @@ from lifebooks.inputs.columns import Column
 from lifebooks.inputs.formats.grid import DIGITS, Cells
 from lifebooks.inputs.meanings.options import option
 from lifebooks.inputs.meanings.words import says
+from lifebooks.source import Source
 
 ValuedOn = date | int | None
 
@@ -25,6 +26,11 @@ _LABEL = (
 _UNDER_ONE = r"(?:<|under|less than|y_lt)\s*1(?:\s*years?)?"
 _GROUP = rf"(\d{{1,3}})\s*(?:-|–|to)\s*(\d{{1,3}})\s*(?:{_YEARS})?"
 LIKE_AN_AGE = rf"{_LABEL}|{_UNDER_ONE}|{_GROUP}|\d{{1,3}}[.,]\d+"
+
+
+def age_rule(source: Source) -> str | None:
+    """How the user wants exact ages made whole."""
+    return option(source, "ages", kinds.choice("last_birthday", "nearest_birthday"))
 
 
 def read_ages(block: Block, column: Column, valued_on: ValuedOn) -> Numbers | Floats:
@@ -69,7 +75,23 @@ def _from_births(block: Block, cells: Cells, valued_on: ValuedOn) -> Floats:
             "#as_of=YEAR-MONTH-DAY to the file's name.",
         )
     day = day if isinstance(day, date) else date(day, 1, 1)
-    block.sheet.reading.notes.append(f"Dates of birth became ages last birthday on {day}.")
-    today = (day.month, day.day)
-    ages = [day.year - b.year - (today < (b.month, b.day)) if b else np.nan for b in births]
-    return np.array(ages, dtype=np.float64)[codes]
+    exact = np.array([_exact_age(birth, day) if birth else np.nan for birth in births])[codes]
+    if age_rule(source) == "nearest_birthday":
+        block.sheet.reading.notes.append(f"Dates of birth became ages on {day}.")
+        return exact
+    note = f"Dates of birth became ages last birthday on {day}."
+    if not np.isnan(exact).all():
+        note += (
+            f" Lives are valued at those whole ages, though {np.nanmean(exact % 1):.2f} years "
+            "older on average (option: ages=nearest_birthday)."
+        )
+    block.sheet.reading.notes.append(note)
+    return np.floor(exact)
+
+
+def _exact_age(birth: date, day: date) -> float:
+    def birthday(year: int) -> date:  # 29 February falls on 1 March in other years
+        return date(year, birth.month, 1) + timedelta(days=birth.day - 1)
+
+    last = day.year - (day < birthday(day.year))
+    return last - birth.year + (day - birthday(last)) / (birthday(last + 1) - birthday(last))
