@@ -25,7 +25,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=6.0
-  - pyarrow>=17
+  - pyarrow>=17.0
   - pytest>=8.3
   - pytest-xdist>=3.6
   - pyyaml>=6.0

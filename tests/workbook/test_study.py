@@ -34,7 +34,8 @@ def test_the_sample_study_chains_the_workbooks():
     assert needs[SEVEN] == {TWO}
     assert [sorted(runs) for runs in planned.variants.values()] == [
         [],
-        *[[FOUR, FIVE, SIX, SEVEN]] * 2,
+        [THREE, FOUR, FIVE, SIX, SEVEN],
+        [FOUR, FIVE, SIX, SEVEN],
     ]
 
 

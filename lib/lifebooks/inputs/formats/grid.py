@@ -77,7 +77,7 @@ class Cells:
         return Cells(text, None if self.stored is None else self.stored[indices])
 
     @property
-    def _offsets(self) -> Ints:
+    def _offsets(self) -> Any:
         start = self.text.offset
         return np.frombuffer(self.text.buffers()[1], np.int32)[start : start + len(self) + 1]
 
