@@ -10,7 +10,7 @@ from lifebooks.errors import InputError, suggest
 
 OPTIONS = (
     *("sheet", "columns", "ignore", "decimal", "dates", "as_of", "encoding"),
-    *("rows", "part", "years_are", "codes", "keep", "unit", "per_year", "ages"),
+    *("rows", "file", "part", "years_are", "codes", "keep", "unit", "per_year", "ages"),
     *("sex", "year", "currency", "va", "date", "compounding", "label"),
 )
 _LISTS = ("columns", "ignore", "codes", "keep", "unit")

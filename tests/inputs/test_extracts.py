@@ -27,7 +27,7 @@ def lives(book):
         "id,sex,age,amount,Payment frequency\nA,M,67,1000,Monthly\nB,F,70,1125,Q",
         f"{HEAD}\nA,1,67,12000\nB,2,70,4500",
         f"{HEAD}\nA,M,67.4,12000\nB,F,70.9,4500",
-        "id,sex,age,anual_amount\nA,M,67,12000\nB,F,70,4500",
+        "id,sex,age,annual_ammount\nA,M,67,12000\nB,F,70,4500",
         f"{HEAD}\nA,M,67,12000\nB,F,70,4500\nDeferred members,,,\nC,M,50,1",
         f"{HEAD},status\nA,1,67.5,12000,Alive\nC,1,80,1,Dead\nB,2,70,4500,Alive",
     ],
@@ -44,11 +44,14 @@ def test_a_refusal_s_advice_gives_the_right_lives(write, text):
         ("id,sex,age,monthly_amount\nA,M,67,1000\nB,F,70,375", "#per_year=12"),
         ("A,x,M,67,12000\nB,y,F,70,4500", "#columns=id:@A,sex:@C,age:@D,annual_amount:@E"),
         (f"{HEAD}\nZ,M,1,1\nA,M,67,12000\nB,F,70,4500\nY,M,1,1", "#rows=3-4"),
-        ("id,sex,dob,amount\nA,M,1959-01-02,12000\nB,F,1955-07-10,4500", "#as_of=2025-12-31&ages=nearest_birthday"),
+        (
+            "id,sex,dob,amount\nA,M,1959-01-02,12000\nB,F,1955-07-10,4500",
+            "#as_of=2025-12-31&ages=nearest_birthday",
+        ),
         ("id,sex,dob,amount\nA,M,1958-01-01,12000\nB,F,20454,4500", "#as_of=2025-12-31"),
         (f"{HEAD},Marital status\nA,M,67,12000,Single\nB,F,70,4500,Widowed", ""),
     ],
-)  # fmt: skip
+)
 def test_what_is_plain_or_pointed_at_is_read_with_no_warning(write, text, options):
     book, warnings, _ = heard(read_annuitants, write(text) + options)
     assert (lives(book), warnings) == (LIVES, "")

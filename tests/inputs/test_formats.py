@@ -72,14 +72,17 @@ def test_a_data_frame_stands_in_for_a_file():
     assert_holds(read_annuitants({"path": renamed, "columns": "age:A"}), frame)
     table = read_table("soa:2338")
     assert list(read_table(table.to_frame()).q) == list(table.q)
-    assert read_curve(pd.DataFrame({"term": [1, 2], "spot": [0.01, 0.02]})).spot(2) == pytest.approx(0.02)  # fmt: skip
+    assert read_curve(pd.DataFrame({"term": [1, 2], "spot": [0.01, 0.02]})).spot(
+        2
+    ) == pytest.approx(0.02)
 
 
 def test_a_zip_of_several_files_asks_which(write):
     files = {"men.csv": "age,qx\n98,0.3\n99,1", "women.csv": "age,qx\n98,0.2\n99,1"}
     path = write(zipped(files), "tables.zip")
     assert by_the_advice(read_table, path).at(98) == 0.3
-    assert read_table(path + "#part=women").at(98) == 0.2
+    assert read_table(path + "#file=women").at(98) == 0.2
+    assert read_table(path + "#part=2").source == "women.csv in tables.zip"
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.csv": content})])
@@ -117,7 +120,9 @@ def test_plain_numbers_read_the_same_by_the_quick_way(seed):
         return "".join(rng.choice(list("0012579"), rng.integers(least, 5)))
 
     mark = ".,"[seed % 2]
-    words = [rng.choice([digits(0), digits(0) + mark + digits(1), digits(1) + mark]) for _ in range(500)]  # fmt: skip
+    words = [
+        rng.choice([digits(0), digits(0) + mark + digits(1), digits(1) + mark]) for _ in range(500)
+    ]
     column = Cells.of_text(words).take(np.arange(7, 500))
     for quick, slow in zip(cells._plain_readings(column), cells._any_readings(column), strict=True):
         np.testing.assert_array_equal(quick, slow)

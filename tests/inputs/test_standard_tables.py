@@ -45,6 +45,7 @@ def test_a_number_by_its_name():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_every_single_age_mortality_table_loads_and_nothing_else_does():
     loaded = 0
     for path in standard_tables().glob("t*.xml"):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from file_reading import by_the_advice, excel, heard
-from lifebooks import InputError, read_curve, read_improvement, read_table
+from lifebooks import InputError, read_curve, read_table
+from lifebooks.inputs import read_improvement
 from notebook_runs import published_file
 
 MEN, WOMEN = [0.25, 0.5, 1], [0.125, 0.375, 1]
@@ -12,16 +13,15 @@ MEN, WOMEN = [0.25, 0.5, 1], [0.125, 0.375, 1]
 
 def lines(pattern):
     """Three rows, from age 97."""
-    alive = {"l": [800, 600, 300], "k": [800, 700, 437.5]}
-    rows = zip(range(97, 100), MEN, WOMEN, *alive.values(), strict=True)
-    return "".join(pattern.format(x=x, m=m, f=f, l=l, k=k) + "\n" for x, m, f, l, k in rows)  # noqa: E741
+    rows = zip(range(97, 100), MEN, WOMEN, [800, 600, 300], [800, 700, 437.5], strict=True)
+    return "".join(pattern.format(x=x, m=m, f=f, lm=a, lf=b) + "\n" for x, m, f, a, b in rows)
 
 
 BOTH_SEXES = {
     "q and y": "age,qx,qy\n" + lines("{x},{m},{f}"),
     "women first": "Age,Females,Males\n" + lines("{x},{f},{m}"),
-    "headings over functions": "Age,Men,,Women,\nx,lx,qx,lx,qx\n" + lines("{x},{l},{m},{k},{f}"),
-    "survivors": ",Hommes,Femmes\nÂge,lx,lx\n" + lines("{x},{l},{k}"),
+    "headings over functions": "Age,Men,,Women,\nx,lx,qx,lx,qx\n" + lines("{x},{lm},{m},{lf},{f}"),
+    "survivors": ",Hommes,Femmes\nÂge,lx,lx\n" + lines("{x},{lm},{lf}"),
     "an age each": "Maschi,,,Femmine,\nEtà,qx,,Età,qx\n" + lines("{x},{m},,{x},{f}"),
     "worded ages": ";Männer;Frauen\n;q(x);q(x)\n" + lines("{x} Jahre;{m};{f}").replace(".", ","),
     "stacked": "Males\nage,qx\n" + lines("{x},{m}") + "\nFemales\nage,qx\n" + lines("{x},{f}"),
@@ -42,17 +42,23 @@ def test_each_sex_gets_its_own_rates_and_neither_is_assumed(write, layout):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("x,qx,,x,qx\n97,0.25,,99,1\n98,0.5\n", ""),
+        ("x,qx,,x,qx\n97,0.25,,99,1\n98,0.5,,,\n", ""),
         ("Age [x],q[x],q[x]+1,qx+2\n95,0.1,0.2,0.25\n96,0.1,0.2,0.5\n97,0.1,0.2,1\n", ""),
         ("year,age,qx\n" + lines("1950,{x},{f}") + lines("1960,{x},{m}"), "#year=1960"),
-        ("Tafel\nfoo,bar,baz\n" + lines("{f},{x},{m}") + "7,8,9\n", "#columns=age:@B,qx:@C&rows=3-5"),
+        (
+            "Tafel\nfoo,bar,baz\n" + lines("{f},{x},{m}") + "7,8,9\n",
+            "#columns=age:@B,qx:@C&rows=3-5",
+        ),
         (lines("{x},{f},{m}"), "#columns=age:@A,qx:@C"),
         ("age,qx\n97,250\n98,500\n99,1000\n", "#unit=qx:per_mille"),
         ("basis,age,qx\n" + lines("old,{x},{f}") + lines("new,{x},{m}"), "#keep=basis:new"),
-        ("g,age,qx\n" + lines("2,{x},{f}") + lines("1,{x},{m}"), "#columns=sex:g&codes=1:M,2:F&sex=male"),
+        (
+            "g,age,qx\n" + lines("2,{x},{f}") + lines("1,{x},{m}"),
+            "#columns=sex:g&codes=1:M,2:F&sex=male",
+        ),
         ("Age,Male smokers,Male non-smokers\n" + lines("{x},{f},{m}"), "#part=non-smoker"),
     ],
-)  # fmt: skip
+)
 def test_one_table_however_it_is_laid_out_or_pointed_at(write, text, options):
     table, warnings, _ = heard(read_table, write(text) + options)
     assert (table.first_age, list(table.q), warnings) == (97, MEN, "")
@@ -64,10 +70,12 @@ def test_one_table_however_it_is_laid_out_or_pointed_at(write, text, options):
         "age,qx\n97,250\n98,500\n99,1000\n",
         "basis,age,qx\n" + lines("new,{x},{m}") + lines("old,{x},{f}"),
         ",Loaded,Unloaded\nAge,qx,qx\n" + lines("{x},{m},{f}"),
-        "year,age,qx\n" + "".join(lines(f"{t},{{x}},{{f}}") for t in (1950, 1960)) + lines("1970,{x},{m}"),
+        "year,age,qx\n"
+        + "".join(lines(f"{t},{{x}},{{f}}") for t in (1950, 1960))
+        + lines("1970,{x},{m}"),
         "Age,Male annuitants,,Age,Male\n" + lines("{x},{m},,{x},{f}"),
     ],
-)  # fmt: skip
+)
 def test_a_refusal_s_advice_gives_the_table(write, text):
     assert by_the_advice(read_table, write(text)).q == pytest.approx(MEN)
 
@@ -120,7 +128,11 @@ def test_open_ends_and_a_workbook_of_tables_and_scales(write):
     rates = [["Age", "qx"], *zip(range(97, 100), MEN, strict=True)]
     path = write(excel({"Improvement": scale, "Base": rates}), "both.xlsx")
     found = read_improvement(path)
-    assert (list(found.ages), list(found.years), found.values[1, 1]) == ([97, 98], [2030, 2031], 0.015)  # fmt: skip
+    assert (list(found.ages), list(found.years), found.values[1, 1]) == (
+        [97, 98],
+        [2030, 2031],
+        0.015,
+    )
     assert list(read_table(path).q) == MEN
 
 
@@ -130,7 +142,7 @@ def test_a_day_s_curve_from_terms_across(write):
     assert curve.discount([0.5, 2]) == pytest.approx(np.exp([-0.02, -0.10]))
     earlier = read_curve(path + "#date=2025-06-27&unit=percent&compounding=semiannual")
     assert earlier.discount(2) == pytest.approx(1.02**-4)
-    with pytest.raises(InputError, match="no rates on 2025-06-29.*#date=2025-06-27"):
+    with pytest.raises(InputError, match=r"no rates on 2025-06-29.*#date=2025-06-27"):
         read_curve(path + "#date=2025-06-29&unit=percent&compounding=annual")
 
 

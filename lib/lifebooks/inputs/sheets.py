@@ -24,7 +24,7 @@ class Document:
 
     def __init__(self, reference: Reference) -> None:
         self.source = source = Source.of(reference)
-        self.text, self.part_is_spent = "", False
+        self.text = ""
         self._excel: Excel | None = None
         self._columns: list[Cells] | None = None
         if source.frame is not None:
@@ -32,7 +32,8 @@ class Document:
             self.reading = enter(source, fingerprint(self._columns))
         else:
             content, self.reading = open_source(source)
-            content, self.part_is_spent = unpacked(content, source, self.reading)
+            content, source = unpacked(content, source, self.reading)
+            self.source = source
             if content.startswith((b"PK\x03\x04", OLD_FORMAT)):
                 self._excel = Excel(content, source, self.reading)
             elif content.startswith(b"PAR1"):
@@ -64,7 +65,7 @@ class Document:
 
     def takes(self, *options: str) -> None:
         """Warn of any other option, beyond those for any file, since it would do nothing."""
-        usable = {*_FOR_ANY_FILE, *options, *(["part"] if self.part_is_spent else [])}
+        usable = {*_FOR_ANY_FILE, *options}
         for name in (name for name in self.source.options if name not in usable):
             self.reading.warn(
                 f"{self.source.name}: the option {name} means nothing for this input, so it was "

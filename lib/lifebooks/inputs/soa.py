@@ -113,7 +113,7 @@ def _chosen(parts: list[_Part], name: str, document: Document) -> _Part:
     ]
     usable = [i for i in single if i not in select] or single
     index = usable[0]
-    if len(usable) > 1 or ("part" in document.source.options and not document.part_is_spent):
+    if len(usable) > 1 or "part" in document.source.options:
         names = [part.description.strip() for part in parts]
         index = chosen_part(
             document.source, names, name, "tables", usable if len(usable) > 1 else single

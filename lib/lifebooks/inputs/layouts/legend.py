@@ -33,6 +33,8 @@ class Legend:
         """The tables under some headings, as yet with no rows."""
         ignored = {at for row in headings.rows for at in ignored_places(row, self.sheet.source)}
         labelled = {at for row in headings.rows for at in self.age_places(row)} - ignored
+        if labelled and age_place not in labelled:
+            return []
         ages = sorted(labelled | {age_place})
         self._refuse_neighbours(ages)
         keys = self.other_keys(headings, ignored | {age_place})

@@ -21,7 +21,8 @@ _NOT_A_RIVAL = r"se|sd|error|lower|upper|ci|variance|m|mx|central"
 def warn_of_other_tables(block: Block, panels: Sequence[Panel], quantity: str) -> None:
     """Nobody was asked to choose between `qx` and, say, `qx loaded`."""
     sheet = block.sheet
-    if quantity != "qx" or {"qx", "lx", "mx"} & own_names(sheet.source).keys():
+    is_pointed_at = {"qx", "lx", "mx"} & own_names(sheet.source).keys()
+    if quantity != "qx" or is_pointed_at or "part" in sheet.source.options:
         return
     known = {place for panel in panels if not panel.meaning.vague for place in panel.values}
     labels = [block.others.get(place, "") for place in range(len(sheet.columns))]

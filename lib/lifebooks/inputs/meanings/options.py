@@ -71,14 +71,19 @@ def _tight(given: Any) -> str:
 
 
 def chosen_part(
-    source: Source, names: Sequence[str], place: str, what: str, among: Sequence[int] = ()
+    source: Source,
+    names: Sequence[str],
+    place: str,
+    what: str,
+    among: Sequence[int] = (),
+    option_name: str = "part",
 ) -> int:
     """The index that `part` names, by its number or by words of its name.
 
     Words choose `among` some parts, such as those of one sex. The numbers count them all.
     """
     among = among or range(len(names))
-    wanted = str(source.options.get("part", "")).strip()
+    wanted = str(source.options.get(option_name, "")).strip()
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     words = _words(wanted)
@@ -86,11 +91,13 @@ def chosen_part(
     found = [i for i in found if _words(names[i]) == words] or found
     if len(found) == 1:
         return found[0]
-    choices = " or ".join(f"#part={i + 1} ({names[i]})" for i in found or among)
+    choices = " or ".join(f"#{option_name}={i + 1} ({names[i]})" for i in found or among)
     if not wanted:
         raise InputError(f"{place} holds {len(among)} {what}. Add {choices} to the file's name.")
-    cause = "more than one part" if found else "no part"
-    raise InputError(f"{place} has {cause} '{wanted}'. Add {choices} to the file's name.")
+    cause = "more than one" if found else "no"
+    raise InputError(
+        f"{place} has {cause} {option_name} '{wanted}'. Add {choices} to the file's name."
+    )
 
 
 def _words(text: str) -> list[str]:
