@@ -3,13 +3,14 @@
 import statistics
 import subprocess
 import sys
+from symtable import symtable
 
 import nbformat
 import pytest
 
 from lifebooks.workbook.markup import WIDGET
 from lifebooks.workbook.notebook import workbook_names
-from notebook_runs import ROOT
+from notebook_runs import ROOT, parameters_of
 
 
 @pytest.fixture(params=workbook_names())
@@ -46,6 +47,15 @@ def test_its_steps_are_short_and_explained(path):
     assert len("".join(prose)) > len("".join(steps))
     assert "".join(steps).count("book.explore(") in (2, 3)
     assert "".join(steps).count("in_report=") == 1
+
+
+def test_no_step_takes_a_parameter_s_name(path):
+    """Or else a cell that is run again would read the step's object as the parameter."""
+    cells = code_cells(path)
+    start = next(i for i, cell in enumerate(cells) if "Workbook.of(" in cell.source)
+    steps = symtable("\n".join(cell.source for cell in cells[start:]), path.name, "exec")
+    bound = {s.get_name() for s in steps.get_symbols() if s.is_assigned() or s.is_imported()}
+    assert bound & parameters_of(path.stem) == set()
 
 
 def test_nbval_fails_a_wrong_number(tmp_path):
