@@ -23,7 +23,7 @@ class Annuitants(Shown):
     gets `spouse_share` of each. Where that share is zero the spouse's age and sex mean nothing.
     """
 
-    id: NDArray[np.object_]
+    id: NDArray[np.str_ | np.object_]
     female: Bools
     age: Ints
     amount: Floats

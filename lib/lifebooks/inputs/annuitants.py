@@ -84,7 +84,7 @@ def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> An
     if ((share > 0) & ~stated).any():
         records.reading.notes.append("A spouse with no spouse_sex is of the other sex.")
     return Annuitants(
-        id=frame["id"].to_numpy(object),
+        id=records.block.cells["id"].as_strings(),
         female=female,
         age=frame["age"].to_numpy(np.int64),
         amount=frame["annual_amount"].to_numpy(float),

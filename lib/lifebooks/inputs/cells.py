@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifebooks.core import Bools, Floats
-from lifebooks.inputs.formats.grid import DIGITS, Cells, as_numpy
+from lifebooks.inputs.formats.grid import Cells, as_numpy
 
 DASHES = ("-", "–", "—")
 BLANKS = frozenset(["", ".", "..", *DASHES, "na", "n/a", "nan", "null"])
@@ -85,23 +85,16 @@ def _any_readings(cells: Cells) -> _Readings:
 
 def _plain_readings(cells: Cells) -> _Readings | None:
     """The same, several times sooner, where each cell is digits with at most one mark."""
-    written, lengths = cells.run_together, cells.lengths
-    marks = written.translate(None, DIGITS)
-    if marks not in (b"." * len(marks), b"," * len(marks)) or lengths.max(initial=0) > 30:
+    if cells.plain_numbers is None:
         return None
-    text = cells.with_bytes(written.replace(b",", b"."))
-    try:
-        values = as_numpy(pc.cast(text, pa.float64()))
-    except pa.ArrowInvalid:
-        return None
-    other = values.copy()  # with the mark taken as parting thousands
-    if marks:
-        before = as_numpy(pc.find_substring(cells.text, marks[:1].decode()))
-        other[before >= 0] = np.nan
-        fits = np.flatnonzero((lengths - before == 4) & (before >= 1) & (before <= 3))
+    values, mark, before = cells.plain_numbers
+    other = values  # with the mark taken as parting thousands
+    if mark:
+        other = np.where(before < 0, values, np.nan)
+        fits = np.flatnonzero((cells.lengths - before == 4) & (before >= 1) & (before <= 3))
         fits = fits[values[fits] >= 10.0 ** (before[fits] - 1)]
         other[fits] = np.round(values[fits] * 1000)
-    point, comma = (other, values) if marks.startswith(b",") else (values, other)
+    point, comma = (other, values) if mark == "," else (values, other)
     return point, comma, np.zeros(len(cells), dtype=bool)
 
 
@@ -128,7 +121,7 @@ class Numbers:
         point, comma, percent = _plain_readings(cells) or _any_readings(cells)
         if cells.stored is not None:
             held = np.isfinite(cells.stored)
-            point[held] = comma[held] = cells.stored[held]
+            point, comma = (np.where(held, cells.stored, each) for each in (point, comma))
         return cls(cells, point, comma, percent)
 
     @cached_property

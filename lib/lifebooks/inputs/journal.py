@@ -108,7 +108,7 @@ def open_source(source: Source) -> tuple[bytes, Reading]:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{source.name} cannot be opened: {error.strerror}.") from None
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError(f"{source.name} is empty.")
     return content, enter(source, content)
 

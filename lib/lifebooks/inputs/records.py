@@ -1,6 +1,7 @@
 """Rows of a file as typed and checked columns: the reader that every format is built on."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,9 +22,11 @@ from lifebooks.inputs.meanings.ages import ValuedOn, age_rule, read_ages
 from lifebooks.inputs.meanings.codes import SEXES, read_texts
 from lifebooks.inputs.meanings.options import add
 from lifebooks.inputs.sheets import Document
+from lifebooks.processors import cores
 from lifebooks.source import Reference
 
 _BOUNDS = {"age": (0, kinds.MAX_AGE), "amount": (0, 1e15), "share": (0, 1)}
+_WORTH_THREADS = 2_000  # rows
 _CHOSEN = ("sex", "choice")
 
 
@@ -102,6 +105,7 @@ def typed(block: Block, columns: Sequence[Column], valuation_year: ValuedOn = No
     present = [column for column in columns if column.name in block.cells]
     stated_units = units.stated_units(sheet.source, present)
     parsed: dict[str, Any] = {}
+    _read_ahead(block, present)
     try:
         for column in present:
             parsed[column.name] = _parse(block, column, present, valuation_year)
@@ -118,6 +122,20 @@ def typed(block: Block, columns: Sequence[Column], valuation_year: ValuedOn = No
     for column in columns:
         _complete(records, column)
     return replace(records, frame=frame[[column.name for column in columns]])
+
+
+def _read_ahead(block: Block, columns: Sequence[Column]) -> None:
+    """The slow passes over a long file's columns, side by side. The cells keep what is found."""
+
+    def read(column: Column) -> object:
+        cells = block.cells[column.name]
+        if column.holds == "id":
+            return cells.may_repeat
+        return cells.distinct if column.holds in TEXTS else cells.plain_numbers
+
+    if len(block.rows) > _WORTH_THREADS:
+        with ThreadPoolExecutor(cores()) as pool:
+            list(pool.map(read, columns))
 
 
 def _parse(block: Block, column: Column, columns: Sequence[Column], valued_on: ValuedOn) -> Any:

@@ -67,7 +67,8 @@ def text_sheet(text: str, source: Source, reading: Reading) -> Sheet:
     for _ in range(max(len(arrays) for arrays, _ in pieces)):
         # Each piece gives its column up, so that only one is ever held twice.
         parts = [arrays.pop(0) if arrays else pa.repeat("", len(w)) for arrays, w in pieces]
-        columns.append(Cells.of_text(pa.concat_arrays(parts)))
+        chunks = [chunk for part in parts for chunk in getattr(part, "chunks", [part])]
+        columns.append(Cells.of_text(pa.concat_arrays(chunks)))
     widths = np.concatenate([widths for _, widths in pieces])
     return Sheet(columns, source, reading, delimiter=delimiter, widths=widths)
 
@@ -106,11 +107,7 @@ def _whole(lines: bytes, delimiter: str) -> _Piece | None:
         )
     except pa.ArrowInvalid:
         return None
-    arrays = []
-    while table.num_columns:
-        arrays.append(table.column(0).combine_chunks())
-        table = table.remove_column(0)
-    return arrays, np.full(len(arrays[0]), len(names))
+    return table.columns, np.full(table.num_rows, len(names), np.int32)
 
 
 def _is_plainly_quoted(lines: bytes, delimiter: str) -> bool:
@@ -130,7 +127,7 @@ def _row_by_row(text: str, delimiter: str, source: Source) -> _Piece:
             f"{source.name}, row {len(rows) + 1}: a quotation mark is stray or never closed "
             f"({error})."
         ) from None
-    widths = np.array([len(row) for row in rows], dtype=np.int64)
+    widths = np.array([len(row) for row in rows], dtype=np.int32)
     if (widths.max(initial=0) - widths).sum() > _MOST_PADDING:
         raise InputError(f"{source.name}, row {widths.argmax() + 1} has {widths.max():,} cells.")
     return [pa.array(column, pa.string()) for column in columns_of(rows)], widths

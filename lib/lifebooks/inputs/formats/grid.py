@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from lifebooks.core import Bools, Floats, Ints
 from lifebooks.inputs.journal import Reading
@@ -89,11 +90,23 @@ class Cells:
         first, last = self._offsets[[0, -1]]
         return bytes(memoryview(self.text.buffers()[2] or b"")[first:last])
 
-    def with_bytes(self, content: bytes) -> pa.Array:
-        """Cells of the same lengths that hold `content`, with the blank ones missing."""
-        offsets = self._offsets - self._offsets[0] if len(self) else np.zeros(1, np.int32)
-        buffers = (offsets, content, np.packbits(self.filled, bitorder="little"))
-        return pa.StringArray.from_buffers(len(self), *map(pa.py_buffer, buffers))
+    @cached_property
+    def plain_numbers(self) -> tuple[Floats, str, Ints] | None:
+        """If each cell is blank, or digits with one mark at most: values, mark and its places."""
+        written = self.run_together
+        marks = written.translate(None, DIGITS)
+        mark = marks[:1]
+        if not written or mark not in b".," or marks.count(mark or b".") < len(marks):
+            return None
+        is_filled = np.packbits(self.filled, bitorder="little")
+        buffers = (self._offsets - self._offsets[0], written.replace(b",", b"."), is_filled)
+        try:
+            text = pa.StringArray.from_buffers(len(self), *map(pa.py_buffer, buffers))
+            values = as_numpy(pc.cast(text, pa.float64()))
+        except pa.ArrowInvalid:
+            return None
+        places = as_numpy(pc.find_substring(self.text, mark)) if mark else np.arange(0)
+        return None if np.isinf(values).any() else (values, mark.decode(), places)
 
     def has_only(self, characters: bytes) -> bool:
         return not self.run_together.translate(None, characters)
@@ -104,9 +117,10 @@ class Cells:
 
     @property
     def filled(self) -> Bools:
-        return self.lengths > 0
+        offsets = self._offsets if len(self) else np.arange(1)
+        return offsets[1:] > offsets[:-1]
 
-    @property
+    @cached_property
     def may_repeat(self) -> bool:
         """False only if every cell differs. Sorting their hashes is far quicker than a set."""
         words = -(-int(self.lengths.max(initial=1)) // 8) or 1
@@ -125,6 +139,14 @@ class Cells:
     def match(self, pattern: str) -> Bools:
         """Whether each whole cell fits a regular expression, in any case."""
         return as_numpy(pc.match_substring_regex(self.text, f"^(?:{pattern})$", ignore_case=True))
+
+    def as_strings(self) -> NDArray[Any]:
+        """Short ASCII texts become one array of characters, which spares a million objects."""
+        width = int(self.lengths.max(initial=1))
+        if not 0 < width <= 16 or not self.run_together.isascii():
+            return as_numpy(self.text)
+        padded = Cells(pc.ascii_rpad(self.text, width, "\0")).run_together
+        return np.frombuffer(padded, np.uint8).astype(np.uint32).view(f"U{width}")
 
     @cached_property
     def distinct(self) -> tuple[pa.Array, Ints]:
