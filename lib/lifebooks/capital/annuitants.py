@@ -1,6 +1,7 @@
 """A portfolio of annuities in payment, as one array for each of their terms."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ class Annuitants(Shown):
     gets `spouse_share` of each. Where that share is zero the spouse's age and sex mean nothing.
     """
 
-    id: NDArray[np.str_ | np.object_]
+    id: NDArray[Any]
     female: Bools
     age: Ints
     amount: Floats

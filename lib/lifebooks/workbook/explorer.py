@@ -1,9 +1,10 @@
 """Figures as images, and a figure that follows its controls in Lab and one slider in a report."""
 
+import gc
 import io
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from html import escape
 from typing import Any
 
@@ -64,11 +65,18 @@ def explorer(
             image.layout.visibility, fault.value = "hidden", f"<b>{escape(str(error))}</b>"
 
     first = image_at(*(control.value for control in controls.values()))
+    _spare_the_libraries()
     image = widgets.Image(value=first, format="png", layout={"width": "min(740px, 100%)"})
     fault = widgets.HTML()
     for control in controls.values():
         control.observe(redraw, "value")
     return widgets.VBox([*controls.values(), fault, image]), first
+
+
+@cache
+def _spare_the_libraries() -> None:
+    """Once. Or else every few moves, the garbage collector spends 200 ms on what was imported."""
+    gc.freeze()
 
 
 def frames(

@@ -107,7 +107,7 @@ def _whole(lines: bytes, delimiter: str) -> _Piece | None:
         )
     except pa.ArrowInvalid:
         return None
-    return table.columns, np.full(table.num_rows, len(names), np.int32)
+    return table.columns, np.full(table.num_rows, len(names))
 
 
 def _is_plainly_quoted(lines: bytes, delimiter: str) -> bool:
@@ -127,7 +127,7 @@ def _row_by_row(text: str, delimiter: str, source: Source) -> _Piece:
             f"{source.name}, row {len(rows) + 1}: a quotation mark is stray or never closed "
             f"({error})."
         ) from None
-    widths = np.array([len(row) for row in rows], dtype=np.int32)
+    widths = np.array([len(row) for row in rows], dtype=np.int64)
     if (widths.max(initial=0) - widths).sum() > _MOST_PADDING:
         raise InputError(f"{source.name}, row {widths.argmax() + 1} has {widths.max():,} cells.")
     return [pa.array(column, pa.string()) for column in columns_of(rows)], widths

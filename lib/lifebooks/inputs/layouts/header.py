@@ -144,7 +144,10 @@ def no_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> InputError:
 
     sheet, index, row = max(rows, key=likeness)
     found = match_header(row, every, sheet.source)
-    missing = _missing(found, columns) or [column for column in columns if column.required]
+    missing = _missing(found, columns)
+    if not missing and not sheet.source.options.get("columns"):
+        return InputError(f"{sheet.place} has a header in row {index + 1} but no data under it.")
+    missing = missing or [column for column in columns if column.required]
     taken = {place for places in found.values() for place in places}
     free = {place: label for place, label in enumerate(row) if label and place not in taken}
     guesses = {column.name: _likeliest(column, free) for column in missing}
