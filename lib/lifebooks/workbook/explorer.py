@@ -3,8 +3,9 @@
 import gc
 import io
 from base64 import b64encode
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -55,7 +56,8 @@ def explorer(
 
     @lru_cache(maxsize=64)
     def image_at(*values: Any) -> bytes:
-        return png(draw(**dict(zip(controls, values, strict=True))), dpi=110)
+        with _collecting_afterwards():
+            return png(draw(**dict(zip(controls, values, strict=True))), dpi=110)
 
     def redraw(_: Any) -> None:
         try:
@@ -65,7 +67,6 @@ def explorer(
             image.layout.visibility, fault.value = "hidden", f"<b>{escape(str(error))}</b>"
 
     first = image_at(*(control.value for control in controls.values()))
-    _spare_the_libraries()
     image = widgets.Image(value=first, format="png", layout={"width": "min(740px, 100%)"})
     fault = widgets.HTML()
     for control in controls.values():
@@ -73,10 +74,16 @@ def explorer(
     return widgets.VBox([*controls.values(), fault, image]), first
 
 
-@cache
-def _spare_the_libraries() -> None:
-    """Once. Or else every few moves, the garbage collector spends 200 ms on what was imported."""
-    gc.freeze()
+@contextmanager
+def _collecting_afterwards() -> Iterator[None]:
+    """A figure that outlives a few collections brings on a full one, which takes 200 ms."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def frames(
