@@ -9,9 +9,9 @@ from typing import Any
 from lifebooks.errors import InputError, suggest
 
 OPTIONS = (
-    *("sheet", "columns", "ignore", "decimal", "dates", "as_of", "encoding"),
+    *("sheet", "columns", "ignore", "decimal", "dates", "century", "as_of", "encoding"),
     *("rows", "file", "part", "years_are", "codes", "keep", "unit", "per_year", "ages"),
-    *("sex", "year", "currency", "va", "date", "compounding", "label"),
+    *("sex", "year", "currency", "va", "date", "terms", "compounding", "label"),
 )
 _LISTS = ("columns", "ignore", "codes", "keep", "unit")
 _FIRST_OPTION = re.compile(rf"#\s*({'|'.join(OPTIONS)})\s*=")

@@ -63,7 +63,8 @@ def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> An
     records.refuse(
         (spouse_age > 0) & np.isnan(share),
         "spouse_share",
-        "there is a spouse_age, so the spouse's share is needed. Give 0 if nothing is payable.",
+        "there is a spouse_age, so the spouse's share is needed. Give 0 if nothing is payable, or "
+        "name the column that holds it, as in #columns=spouse_share:@F.",
     )
     records.refuse(
         (share > 0) & (spouse_age == 0),

@@ -14,7 +14,7 @@ from lifebooks.inputs.formats.grid import Cells, Sheet, letter, pointer
 from lifebooks.inputs.layouts import rows as body
 from lifebooks.inputs.layouts.header import Header, birth_column, no_header
 from lifebooks.inputs.layouts.totals import total_rows
-from lifebooks.inputs.meanings import unused
+from lifebooks.inputs.meanings import frequencies, statuses, unused
 from lifebooks.inputs.meanings.options import add
 from lifebooks.inputs.meanings.words import fold, split_unit, times_a_year
 
@@ -26,6 +26,7 @@ class Block:
     """`rows` are as a spreadsheet numbers them. `others` are the labels of the unused columns.
 
     The `dated` columns hold dates of birth, and `per_year` amounts make a year if the user said so.
+    The `settled` places are those that `keep` or `ignore` names.
     """
 
     sheet: Sheet
@@ -35,6 +36,7 @@ class Block:
     others: Mapping[int, str] = field(default_factory=dict)
     dated: frozenset[str] = frozenset()
     per_year: Floats | int | None = None
+    settled: frozenset[int] = frozenset()
 
 
 def on_one_sheet(
@@ -48,16 +50,25 @@ def on_one_sheet(
     hits = [(sheet, found) for sheet in every if (found := find(sheet)) is not None]
     if not hits:
         raise no_header(every, wanted)
-    (sheet, found), *rest = hits = narrow(hits)
+    (sheet, found), *rest = hits = narrow(_named_by_part(hits))
     if rest:
         raise InputError(
             f"{sheet.source.name} has such a table on several sheets "
-            f"({listed((sheet.name for sheet, _ in hits), 50)}). For '{sheet.name}', "
-            f"{add(f'sheet={sheet.name}')}."
+            f"({listed((sheet.name for sheet, _ in hits), 50)}). Choose one: for example, for "
+            f"'{sheet.name}', {add(f'sheet={sheet.name}')}."
         )
     if others := [each.name for each in every if each is not sheet and each.filled.any()]:
         sheet.reading.notes.append(f"Sheets not used: {', '.join(others)}.")
     return sheet, found
+
+
+def _named_by_part(hits: list[tuple[Sheet, Found]]) -> list[tuple[Sheet, Found]]:
+    """A `part` that is a sheet's name chooses that sheet, and has then done its work."""
+    for sheet, found in hits:
+        options = dict(sheet.source.options)
+        if len(hits) > 1 and fold(options.pop("part", "")) == fold(sheet.name):
+            return [(replace(sheet, source=replace(sheet.source, options=options)), found)]
+    return hits
 
 
 def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
@@ -88,7 +99,7 @@ def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
         )
     cells = {name: sheet.columns[place].take(rows) for name, place in positions.items()}
     headers = {name: labels[place] for name, place in positions.items()}
-    block = Block(sheet, headers, cells, rows + 1, others, dated)
+    block = Block(sheet, headers, cells, rows + 1, others, dated, settled=frozenset(settled))
     if not any(column.holds == "id" for column in columns):
         return block
     return _as_lives(block, header, open_to_doubt, columns)
@@ -175,14 +186,12 @@ def _as_lives(
     sheet = block.sheet
     cells = {place: sheet.columns[place].take(block.rows - 1) for place in block.others}
     suspects = [unused.Unused(label, place, cells[place]) for place, label in in_doubt.items()]
-    unused.refuse_mixed_lives(sheet, suspects)
+    statuses.refuse_mixed_lives(sheet, suspects)
     unused.warn_of_hints(sheet, suspects, [c for c in columns if c.name not in block.cells])
-    per_year = unused.stated_instalments(sheet, header.labels, cells)
+    per_year = frequencies.stated_instalments(sheet, header.labels, cells)
     yearly = [block.headers[c.name] for c in columns if c.is_yearly and c.required]
     if yearly:
         is_settled = per_year is not None or times_a_year(yearly[0]) is not None
-        titles = " ".join(
-            " ".join(row) for row in sheet.head[: header.rows.stop - bool(header.rows)]
-        )
-        unused.check_frequency(sheet, suspects, is_settled, titles)
+        above = (" ".join(filter(None, sheet.row(row))) for row in header.rows[:-1])
+        frequencies.check_frequency(sheet, suspects, is_settled, [*sheet.remarks, *above])
     return replace(block, per_year=per_year)

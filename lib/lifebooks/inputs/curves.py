@@ -71,11 +71,14 @@ def _spots(document: Document) -> Records:
         spots = [(sheet, found) for sheet, found in hits if not _is_not_spot(sheet, found)]
         return sorted(spots or hits, key=lambda hit: -getattr(hit[1], "longest", 0))
 
-    document.takes("date", "compounding")
-    sheet, found = on_one_sheet(document.sheets(), find, _COLUMNS, longest_spots)
+    document.takes("date", "compounding", "terms")
+    sheets = list(document.sheets())
+    if not any(map(find, sheets)) and (advice := terms.how_to_point(sheets)):
+        raise InputError(f"{document.source.name} {advice}")
+    sheet, found = on_one_sheet(sheets, find, _COLUMNS, longest_spots)
     if _is_not_spot(sheet, found):
         cause = f"{sheet.place} speaks of forward or par rates, but spot rates are needed."
-        if isinstance(found, terms.Across):
+        if isinstance(found, terms.Across) and not found.is_pointed_at:
             raise InputError(cause)
         sheet.reading.warn(f"{cause} Its rates were taken as spot rates.")
     if isinstance(found, terms.Across):
@@ -91,7 +94,7 @@ def _spots(document: Document) -> Records:
 def _about(sheet: Sheet, found: Header | terms.Across) -> str:
     """The titles, and the label of the rates."""
     if isinstance(found, terms.Across):
-        return " ".join([sheet.name, *map(" ".join, sheet.head[: found.row])])
+        return " ".join([sheet.name, *map(" ".join, sheet.head[: max(found.row, 0)])])
     titles = map(" ".join, sheet.head[: found.rows.start])
     return " ".join([sheet.name, *titles, found.labels[found.found["spot"][0]]])
 

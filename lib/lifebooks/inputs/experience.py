@@ -4,6 +4,8 @@ import numpy as np
 
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
+from lifebooks.inputs.formats.grid import pointer
+from lifebooks.inputs.meanings.options import add
 from lifebooks.inputs.meanings.words import says
 from lifebooks.inputs.records import Records, read_records
 from lifebooks.inputs.surface import AGE, SEX, YEAR, choose_sex, refuse_grouped
@@ -16,6 +18,26 @@ COUNTS = (Column("deaths", "amount"), Column("exposure", "amount"))
 def exposure_in_header(records: Records) -> str | None:
     header = records.block.headers["exposure"]
     return next((kind for kind in ("initial", "central") if says(header, kind)), None)
+
+
+def _doubt_overlaps(records: Records) -> None:
+    """Rows of one age are added up, which is wrong if they count the same deaths twice."""
+    block, frame = records.block, records.frame
+    is_open = block.cells["age"].match(r".*(\+|over|plus)")[frame.index]
+    last = frame.groupby(["year", "sex"], dropna=False)["age"].transform("max")
+    cause = "it is an open group below older ages, so counts them again. Leave it out with #rows."
+    records.refuse(is_open & (frame["age"] < last), "age", cause)
+    keys = frame[["age", "year", "sex"]]
+    cells = len(keys.drop_duplicates())
+    for place, label in block.others.items() if cells < len(keys) else ():
+        parts = block.sheet.columns[place].take(records.rows - 1)
+        counts, name = parts.counts(), pointer(label, place)
+        splits = len(keys.assign(part=parts.distinct[1]).drop_duplicates()) > cells
+        if splits and place not in block.settled and len(counts) <= len(keys) / 2:
+            records.reading.warn(
+                f"{records.place}: rows were added up across '{label}' ({listed(counts, 5)}). If "
+                f"those overlap, choose among them with #keep. If not, {add(f'ignore={name}')}."
+            )
 
 
 def read_experience(
@@ -45,8 +67,13 @@ def read_experience(
     sex = source.options.get("sex", sex)
     for name, chosen in (("sex", sex not in (None, "total")), ("year", years)):
         if chosen and name not in records.given:
-            raise InputError(f"{source.name} has no column {name} to choose from.")
-    frame = choose_sex(records, sex, add_up=True).frame
+            raise InputError(
+                f"{source.name} has no column {name} to choose from. Leave that choice out, and "
+                "pick the part that you want with #rows or #columns."
+            )
+    records = choose_sex(records, sex, add_up=True)
+    _doubt_overlaps(records)
+    frame = records.frame
     if years:
         records.refuse(records.frame["year"].isna(), "year", "the cell is blank.")
         held = int(frame["year"].min()), int(frame["year"].max())

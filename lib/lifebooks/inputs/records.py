@@ -18,9 +18,10 @@ from lifebooks.inputs.columns import TEXTS, Column
 from lifebooks.inputs.journal import Fact, Reading, counts_of, total_of
 from lifebooks.inputs.layouts.header import find_header
 from lifebooks.inputs.meanings import units
-from lifebooks.inputs.meanings.ages import ValuedOn, age_rule, read_ages
+from lifebooks.inputs.meanings.ages import ValuedOn, age_rule, read_ages, warn_if_births_disagree
 from lifebooks.inputs.meanings.codes import SEXES, read_texts
 from lifebooks.inputs.meanings.options import add
+from lifebooks.inputs.meanings.words import units_in
 from lifebooks.inputs.sheets import Document
 from lifebooks.processors import cores
 from lifebooks.source import Reference
@@ -88,6 +89,8 @@ def records_in(
     document.takes(*options, *(["per_year"] if any(c.is_yearly for c in columns) else []))
     sheet, header = on_one_sheet(document.sheets(), lambda s: find_header(s, columns), columns)
     records = typed(cut_block(sheet, header, columns), columns, valuation_year)
+    if "sex" in records.given and any(column.holds == "id" for column in columns):
+        warn_if_births_disagree(records.block, records.frame, columns, valuation_year)
     add_facts(records, columns)
     return records
 
@@ -177,7 +180,7 @@ def _check_bounds(records: Records, column: Column) -> None:
     low, high = _BOUNDS.get(column.holds, (-1e15, 1e15))
     low, high = max(low, column.low), min(high, column.high)
     too_low = "it cannot be negative." if low == 0 else f"it cannot be below {low:g}."
-    hint = _unit_hint(column, np.nanmax(values, initial=0)) if high <= 1 else ""
+    hint = _unit_hint(records, column, np.nanmax(values, initial=0)) if high <= 1 else ""
     records.refuse(values < low, column.name, too_low)
     records.refuse(values > high, column.name, f"it cannot be above {high:g}.{hint}")
     if column.holds in ("age", "whole"):
@@ -185,13 +188,16 @@ def _check_bounds(records: Records, column: Column) -> None:
         records.refuse(values > np.floor(values), column.name, f"a whole number is needed.{advice}")
 
 
-def _unit_hint(column: Column, largest: float) -> str:
-    """Rates of death are printed per thousand, and other shares per cent."""
-    in_thousandths = column.name == "qx" or largest > 100
-    words, unit = ("per 1,000", "per_mille") if in_thousandths else ("per cent", "percent")
-    if largest > 1000:
-        return " Is it the right column?"
-    return f" If the column is {words}, {add(f'unit={column.name}:{unit}')}."
+def _unit_hint(records: Records, column: Column, largest: float) -> str:
+    """The unit that a title names. Or else rates of death are per thousand, and others per cent."""
+    usual = ["per_mille", "per_100000"]
+    candidates = [*units_in(records.block.sheet.remarks), *usual]
+    if column.name != "qx":
+        candidates.insert(-len(usual), "percent")
+    for unit in (unit for unit in candidates if largest * units.UNITS[unit] <= 1):
+        words = {"per_mille": "per 1,000", "per_100000": "per 100,000"}.get(unit, "per cent")
+        return f" If the column is {words}, {add(f'unit={column.name}:{unit}')}."
+    return " Is it the right column?"
 
 
 def _facts(records: Records, columns: Sequence[Column]) -> list[str]:

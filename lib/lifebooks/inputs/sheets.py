@@ -15,7 +15,7 @@ from lifebooks.source import Reference, Source
 MAX_ROWS = 5_000_000
 _FOR_ANY_FILE = (
     *("sheet", "columns", "ignore", "rows", "keep", "codes", "unit", "ages"),
-    *("decimal", "dates", "as_of", "encoding", "label"),
+    *("decimal", "dates", "century", "as_of", "encoding", "label"),
 )
 
 

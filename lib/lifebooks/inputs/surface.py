@@ -15,7 +15,7 @@ from lifebooks.errors import InputError, listed
 from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import Numbers
 from lifebooks.inputs.columns import Column, require_known
-from lifebooks.inputs.formats.grid import pointer
+from lifebooks.inputs.formats.grid import letter, pointer
 from lifebooks.inputs.journal import Reading
 from lifebooks.inputs.layouts.choosing import one_of
 from lifebooks.inputs.layouts.locating import Located, locate
@@ -213,7 +213,10 @@ def _matrix(records: Records, quantity: str, name: str) -> Surface:
     absent = grid.difference(pd.MultiIndex.from_frame(frame[keys]))
     if len(absent):
         cells = listed(f"{age} in {year}" for age, year in absent)
-        raise InputError(f"{records.place} has no row for age {cells}.")
+        cause = f"{records.place} has no row for age {cells}."
+        if len(frame) == len(ages) and (column := records.reading.columns.get("year")):
+            cause += f" If the table is by age alone, {add(f'ignore=@{column.split()[0]}')}."
+        raise InputError(cause)
     values = frame.sort_values(keys)[quantity].to_numpy(dtype=float).reshape(len(ages), -1)
     return Surface(values, ages, years, quantity, name, records.reading)
 
@@ -223,12 +226,15 @@ def advice_to_keep(records: Records, keys: list[str]) -> str:
     columns = records.block.sheet.columns
     for place, label in records.block.others.items():
         words, codes = columns[place].distinct
-        held = codes[records.rows - 1]
-        is_a_label = len(np.unique(held)) <= len(held) / 2
-        if is_a_label and not records.frame[keys].assign(part=held).duplicated().any():
-            values = [words[code].as_py() for code in np.unique(held)]
+        parts = codes[records.rows - 1]
+        is_a_label = len(np.unique(parts)) <= len(parts) / 2
+        if is_a_label and not records.frame[keys].assign(part=parts).duplicated().any():
+            values = [words[code].as_py() for code in np.unique(parts)]
             choice = add(f"keep={pointer(label, place)}:{values[0]}")
-            return f" The column '{label}' has {listed(values, 12)}. For the first, {choice}."
+            held = f" The column '{label}' has {listed(values, 12)}."
+            if values == ["1", "2"] and "age" in keys:
+                held += f" If that is the sex, {add(f'columns=sex:@{letter(place)}')}."
+            return f"{held} For the first, {choice}."
     return ""
 
 

@@ -34,6 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"lifebooks: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # as when the output goes to head
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except KeyboardInterrupt:
         print("lifebooks: stopped. The earlier reports are as they were.", file=sys.stderr)
         return 1

@@ -58,6 +58,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def text_sheet(text: str, source: Source, reading: Reading) -> Sheet:
+    if re.match(r"[\w,]+\\time(_period)?\t", text, re.I):  # Eurostat packs its keys in one cell
+        text = text.replace(",", "\t")
     head_ends = _after_lines(text, HEADER_WITHIN)
     delimiter = _delimiter(io.StringIO(text[:head_ends]).readlines())
     is_long = delimiter != " " and _after_lines(text, LONG_FROM) < len(text)

@@ -38,6 +38,9 @@ def frame_columns(given: pd.DataFrame | pd.Series) -> list[Cells]:
     if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
         levels = map(frame.index.get_level_values, range(frame.index.nlevels))
         labelled[:0] = [((*[""] * (depth - 1), each.name or ""), each) for each in levels]
+    if axes := [str(name) for name in frame.columns.names if name]:  # as a title
+        titles = [", ".join(axes), *[""] * (len(labelled) - 1)]
+        labelled = [((t, *labels), v) for t, (labels, v) in zip(titles, labelled, strict=True)]
     return [Cells.joined([Cells.of(labels), _cells(values)]) for labels, values in labelled]
 
 

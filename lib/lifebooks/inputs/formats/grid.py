@@ -220,6 +220,13 @@ class Sheet:
                 rows |= cells.filled
         return rows
 
+    @cached_property
+    def remarks(self) -> list[str]:
+        """Titles and footnotes: the rows near either end that have one cell alone, of words."""
+        ends = [*self.head[:30], *self.between(max(self.height - 30, 30), self.height)]
+        cells = ([cell for cell in row if cell] for row in ends if len(row) > 1)
+        return [row[0] for row in cells if len(row) == 1 and re.search(r"[^\W\d]{2}|%", row[0])]
+
     def copies_of(self, index: int) -> Bools:
         """The rows that are the same as one, as a header is on each printed page."""
         rows = np.ones(self.height, dtype=bool)

@@ -15,12 +15,16 @@ from lifebooks.inputs.meanings.words import (
     sex_of,
     sexes_in,
     split_unit,
+    with_sexes_in_words,
     words_of,
 )
 
-_YEAR = re.compile(r"[Xx≤≥]?\s*((?:1[6-9]|2[0-4])\d\d)(?:\.0)?\s*(?:\+|and \w+|& \w+)?")
-_SYMBOL = re.compile(r"(?:1000+)?[n1]?([qlm])([xy])t?(?:\d{4})?|([qlm])")
-_OFFSET = re.compile(r"[xy]\s*\+\s*(\d)")
+_A_YEAR = r"(?<!\d)((?:1[6-9]|2[0-4])\d\d)(?!\d)"
+_BEFORE_A_YEAR = r"[xy≤≥]|year( of birth)?|born|cohort|generation|jahr(gang)?|ann[ée]e|a[ñn]n?o"
+_YEAR = re.compile(rf"(?:{_BEFORE_A_YEAR})?\s*(?P<year>{_A_YEAR})(\.0)?\s*(\+|(and|&) \w+)?", re.I)
+_SYMBOL = re.compile(r"(?:1000+)?[n1]?([qlm])([xy])t?(?:\d{4})?|([ql])")
+_OFFSET = re.compile(r"(?:[ql][ _({]*|age ?\(?)?[xy] ?\+ ?(\d)[)}]?", re.I)
+_ONE_YEAR_ON = re.compile(r"([xy]) ?[,;] ?[xy] ?\+ ?1")
 _SELECT = re.compile(r"\bq\s*_?\s*\[|\bselect\b|\bduration \d$", re.I)
 _OTHER_FUNCTION = re.compile(r"[n1]?[dpeat][xy]|[de]")
 _OTHER_MEASURE = "expecta\\w+|lebenserwartung|esperan\\w+|speranza|deaths|exposures?|population"
@@ -31,7 +35,13 @@ _AFTER_AGE = r"( (x|y|x \d|years|in years|nearest birthday|exact|exacte?|revolu|
 
 def year_in(label: str) -> int | None:
     found = _YEAR.fullmatch(label)
-    return int(found[1]) if found else None
+    return int(found["year"]) if found else None
+
+
+def year_within(label: str) -> int | None:
+    """The one year in a label such as `2012-01-01`, for a column that the user points at."""
+    years = re.findall(_A_YEAR, label)
+    return int(years[0]) if len(years) == 1 else None
 
 
 def is_age_label(label: str, age: Column) -> bool:
@@ -46,8 +56,8 @@ def is_select(label: str) -> bool:
 
 
 def offset_in(label: str) -> int:
-    """2 for `qx+2`, which is the rate of two years after the row's age."""
-    found = _OFFSET.search(label)
+    """2 for `qx+2`, which is the rate of two years after the row's age. Not for `x to x+1`."""
+    found = _OFFSET.fullmatch(label)
     return int(found[1]) if found else 0
 
 
@@ -80,7 +90,7 @@ class Headings:
         titles = []
         for row in (row for row in reversed(above) if any(row)):
             if any(row[first_column + 1 :]) and not (is_spaced and rows):
-                rows.append(row)
+                rows.append(with_sexes_in_words(row))
             else:
                 titles.append(" ".join(filter(None, row)))
         return cls(rows, titles)
@@ -139,7 +149,9 @@ def _beside_sex(label: str) -> list[str]:
 def _quantity(label: str, quantities: Sequence[Column]) -> tuple[Column | None, str | None]:
     """Also the sex, since `qy` is a woman's `qx`."""
     bracketed = re.search(r"\s[\[(]\s*(\w\s*\(?[xy]\)?)\s*[\])]$", label)
-    text = _OFFSET.sub("x", bracketed[1] if bracketed else label)
+    text = _ONE_YEAR_ON.sub(r"\1", bracketed[1] if bracketed else label)
+    if offset_in(text):
+        text = text.partition("+")[0]
     if sexes_in(text):
         text = " ".join(_beside_sex(re.sub(r"\((%|‰|per [^)]*)\)", "", text)))
     name, sex = split_unit(text)[0].removesuffix("ultimate"), None

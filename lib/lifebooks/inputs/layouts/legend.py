@@ -9,9 +9,11 @@ from itertools import pairwise
 from lifebooks.errors import InputError
 from lifebooks.inputs.columns import Column, ignored_places, own_names, places_named
 from lifebooks.inputs.formats.grid import Sheet, letter
-from lifebooks.inputs.layouts.headings import Headings, Meaning, is_age_label, year_in
+from lifebooks.inputs.layouts.headings import Headings, Meaning, is_age_label, year_within
 from lifebooks.inputs.layouts.panel import Panel
 from lifebooks.inputs.meanings.words import fold, split_unit
+
+_DATED = r".*\b(1[6-9]|2[0-4])\d\d([^\d].*)?"
 
 
 class Legend:
@@ -43,6 +45,8 @@ class Legend:
             meanings = self._pointed(headings)
         else:
             meanings = self._recognised(headings, taken, header.stop)
+        if "sex" in keys:  # a heading such as Total then names the values, not a sex
+            meanings = {at: replace(m, sex=None, own_sex=False) for at, m in meanings.items()}
         panels = []
         for beside, places in _grouped(headings, meanings, ages, "year" in keys):
             meaning = meanings[places[0]]
@@ -66,6 +70,8 @@ class Legend:
                 free = {at: headings.nearest(at) for at in range(self.width) if at not in taken}
                 places = [at for at in free if split_unit(free[at])[0] in column.spellings]
                 places = [at for at in places if fold(free[at]) == column.name] or places
+                if column.name == "year":  # and not a unit, as of an expectation of life
+                    places = [at for at in places if self.sheet.columns[at].match(_DATED).any()]
             if places:
                 keys[column.name] = places[0]
         return keys
@@ -96,10 +102,10 @@ class Legend:
         for quantity in (each for each in self.quantities if each.name in self.own):
             places = self._named(quantity.name, headings)
             for place in places:
-                year = headings.year(place) if len(places) > 1 else None
+                year = headings.year(place) or year_within(headings.nearest(place))
                 read = headings.meaning(place, self.quantities)
                 sex = read.sex if read else headings.sex(place)
-                found[place] = Meaning(quantity, sex, False, year)
+                found[place] = Meaning(quantity, sex, False, year if len(places) > 1 else None)
         return found
 
     def _recognised(self, headings: Headings, taken: set[int], start: int) -> dict[int, Meaning]:
@@ -126,7 +132,7 @@ def _grouped(
             groups[beside, place].append(place)
             continue
         # With no sex to tell two matrices apart, the heading over their years does.
-        words = [label for label in headings.over(place) if not year_in(label)]
-        heading = words[0] if meaning.quantity and not meaning.sex else None
+        words = [label for label in headings.over(place) if not year_within(label)]
+        heading = words[0] if words and meaning.quantity and not meaning.sex else None
         groups[beside, (replace(meaning, year=None), heading)].append(place)
     return [(beside, places) for (beside, _), places in groups.items()]

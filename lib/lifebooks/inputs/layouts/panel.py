@@ -41,9 +41,10 @@ class Panel:
     @property
     def offset(self) -> int:
         """What to add to the ages beside it."""
-        if self.across or not offset_in(self.label):
+        ahead = max(map(offset_in, self.headings.own(self.values[0])), default=0)
+        if self.across or not ahead:
             return 0
-        return offset_in(self.label) - offset_in(self.headings.label(self.keys["age"]))
+        return ahead - offset_in(self.headings.nearest(self.keys["age"]))
 
     @property
     def name(self) -> str:

@@ -1,6 +1,7 @@
 """Curves with their terms across and a row for each day, as central banks publish them."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -11,8 +12,9 @@ from lifebooks.core import Ints
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import BLANKS, CellError, looks_like_date, read_dates
+from lifebooks.inputs.columns import own_names
 from lifebooks.inputs.formats.grid import Cells, Sheet, letter
-from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.meanings.options import add, lettered, option
 from lifebooks.inputs.meanings.words import says
 
 _TENOR = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(y|yrs?|years?|m|mos?|months?|w|wk|weeks?)?", re.I)
@@ -34,6 +36,7 @@ class Across:
     row: int
     dates: int
     terms: dict[int, float]
+    is_pointed_at: bool = False
 
     @property
     def longest(self) -> float:
@@ -42,13 +45,13 @@ class Across:
 
 def find_across(sheet: Sheet) -> Across | None:
     """The row of rising terms that is nearest above the first dated row."""
-    for start, cells in enumerate(sheet.head[:40]):
-        place = next((i for i, cell in enumerate(cells) if cell), 0)
-        if not (len(cells) > 2 and looks_like_date(cells[place])):
-            continue
+    for start, place in _dated_rows(sheet):
+        if "terms" in sheet.source.options:
+            return _pointed_at(sheet, start, place)
         for row in reversed(range(start)):
             header = sheet.head[row]
-            unit = "m" if says(header[place], "months?") else "y"
+            in_months = any(says(text, "in months") for text in sheet.remarks)
+            unit = "m" if in_months or says(header[place], "months?") else "y"
             terms = {
                 i: years_in(header[i], unit) for i in range(place + 1, len(header)) if header[i]
             }
@@ -57,6 +60,46 @@ def find_across(sheet: Sheet) -> Across | None:
             if len(known) > 1 and is_rising and not looks_like_date(header[place]):
                 return Across(row, place, known)
     return None
+
+
+def _dated_rows(sheet: Sheet) -> Iterator[tuple[int, int]]:
+    """Each early row that starts with a date, and that date's place."""
+    for start, cells in enumerate(sheet.head[:40]):
+        place = next((i for i, cell in enumerate(cells) if cell), 0)
+        if len(cells) > 2 and looks_like_date(cells[place]):
+            yield start, place
+
+
+def how_to_point(sheets: Iterable[Sheet]) -> str:
+    """For a file of many series, whose names hide their terms."""
+    if not any(len(sheet.columns) > 3 and any(_dated_rows(sheet)) for sheet in sheets):
+        return ""
+    return (
+        "has a row for each day, but no row of terms. Name the columns of spot rates and their "
+        "terms in years, as in #columns=spot:@B-@E&terms=0.5,1,2,10."
+    )
+
+
+def _pointed_at(sheet: Sheet, start: int, dates: int) -> Across:
+    """The option `terms` gives one for each column that `spot` names and that holds numbers."""
+    given = sheet.source.options["terms"]
+    terms: list[float | None] = []
+    for item in map(str, given if isinstance(given, list) else str(given).split(",")):
+        span = re.fullmatch(r"(\d+)-(\d+)", item.strip())
+        terms += range(int(span[1]), int(span[2]) + 1) if span else [years_in(item.strip())]
+    below = np.arange(start, sheet.height)
+    places = [
+        place
+        for place in lettered(own_names(sheet.source).get("spot", ""))
+        if place < len(sheet.columns) and sheet.columns[place].take(below).match(r".*\d.*").any()
+    ]
+    known = [term for term in terms if term is not None]
+    if not len(places) == len(known) == len(terms):
+        raise InputError(
+            f"{sheet.place}: terms needs one term for each of the {len(places)} columns of spot "
+            "rates, as in #columns=spot:@B-@E&terms=0.5,1,2,10."
+        )
+    return Across(start - 1, dates, dict(zip(places, known, strict=True)), is_pointed_at=True)
 
 
 def cut_across(sheet: Sheet, found: Across) -> Block:

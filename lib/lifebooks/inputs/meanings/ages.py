@@ -1,9 +1,11 @@
 """Ages as publishers label them, and from dates of birth."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from lifebooks import kinds
@@ -11,13 +13,14 @@ from lifebooks.core import Floats
 from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import CellError, Numbers, looks_like_date, read_dates
 from lifebooks.inputs.columns import Column
-from lifebooks.inputs.formats.grid import DIGITS, Cells
-from lifebooks.inputs.meanings.options import option
-from lifebooks.inputs.meanings.words import says
+from lifebooks.inputs.formats.grid import DIGITS, Cells, pointer
+from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.meanings.words import fold, says
 from lifebooks.source import Source
 
 ValuedOn = date | int | None
 
+_BIRTH = Column("birth_date")
 _YEARS = r"(?:y|yrs?|years?|jahre?|ans?|años?|anos?|ann[io]|jaar|år)\.?"
 _AND_OVER = r"\+|(?:and|or|&|et|ou|und|oder|y|o|e|en|of|och|og)\s[\pL ]+"
 _LABEL = (
@@ -64,7 +67,7 @@ def _from_births(block: Block, cells: Cells, valued_on: ValuedOn) -> Floats:
     source = block.sheet.source
     words, codes = cells.distinct
     try:
-        births = read_dates(words.to_pylist(), option(source, "dates", kinds.choice("dmy", "mdy")))
+        births = _births(block, words.to_pylist())
     except CellError as error:
         raise CellError(cells.first_with(error.index), error.cause) from None
     day = option(source, "as_of", kinds.DATE) or valued_on
@@ -87,6 +90,44 @@ def _from_births(block: Block, cells: Cells, valued_on: ValuedOn) -> Floats:
         )
     block.sheet.reading.notes.append(note)
     return np.floor(exact)
+
+
+def _births(block: Block, texts: list[str]) -> list[date | None]:
+    source = block.sheet.source
+    order = option(source, "dates", kinds.choice("dmy", "mdy"))
+    century = option(source, "century", kinds.count(1800, 2000))
+    if all(re.fullmatch(r"((19|20)\d\d)?", text) for text in texts):
+        block.sheet.reading.warn(f"{block.sheet.place}: each year of birth was taken as 1 July.")
+        return [date(int(text), 7, 1) if text else None for text in texts]
+    if order:  # 15061958, which is no date as year, month and day
+        texts = [re.sub(r"^(\d\d)([0-3]\d)((19|20)\d\d)$", r"\1/\2/\3", text) for text in texts]
+    for index, text in enumerate(texts):
+        if short := re.fullmatch(r"(\w{1,3}[-/. ]\w+[-/. ])(\d\d)", text):
+            if century is None:
+                advice = f"If every life was born in the 1900s, {add('century=1900')}."
+                raise CellError(index, f"'{text}' has no four-digit year. {advice}")
+            texts[index] = f"{short[1]}{century + int(short[2])}"
+    return read_dates(texts, order)
+
+
+def warn_if_births_disagree(
+    block: Block, frame: pd.DataFrame, columns: Sequence[Column], valued_on: ValuedOn
+) -> None:
+    """Beside a date of birth, an age may be that at entry or at an earlier valuation."""
+    is_at_settlement = any("age at settlement" in column.synonyms for column in columns)
+    for place, label in block.others.items():
+        if is_at_settlement or place in block.settled or fold(label) not in _BIRTH.spellings:
+            continue
+        texts = block.sheet.columns[place].take(block.rows[:1000] - 1).text.to_pylist()
+        born = pd.Series(texts).str.extract(r"((?:19|20)\d\d)", expand=False).astype(float)
+        years = (born + frame["age"].head(len(born))).dropna()
+        day = option(block.sheet.source, "as_of", kinds.DATE) or valued_on
+        now = day.year if isinstance(day, date) else day or years.max()
+        if (abs(now - years) > 1).any():
+            block.sheet.reading.warn(
+                f"{block.sheet.place}: the ages were used, but are not those that '{label}' gives. "
+                f"To use that, {add(f'columns=birth_date:{pointer(label, place)}')}."
+            )
 
 
 def _exact_age(birth: date, day: date) -> float:

@@ -15,12 +15,13 @@ YEAR_OF_BIRTH = (
     *("year of birth", "birth year", "birth cohort", "yob", "cohort", "generation", "born"),
     *("annee de naissance", "geburtsjahr", "geburtsjahrgang", "jahrgang", "ano de nacimiento"),
     *("ano de nascimento", "anno di nascita", "geboortejaar", "generacion", "generazione"),
+    *("fodelsear", "fødselsar", "geracao"),
 )
 _IN_A_TITLE = (
     "years? of birth|birth (years?|cohorts?)|cohort 1x1|annees? de naissance|geburtsjahr\\w*|"
-    "anos? de nas?cimi?ento|ann[oi] di nascita|geboortejaar"
+    "anos? de nas?cimi?ento|ann[oi] di nascita|geboortejaar|fodelsear|fødselsar"
 )
-_PERHAPS = "cohorts?|generat\\w+|generac\\w+|generaz\\w+|kohorte\\w*|coorte"
+_PERHAPS = r"coh|cohort\w*|ge(ne)?ra[tcz]i\w+|geracao|kohort\w*|coort\w+"
 _CALENDAR = "calendar|period|calendaire|kalenderjahr"
 
 

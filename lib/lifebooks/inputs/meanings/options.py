@@ -92,6 +92,8 @@ def chosen_part(
     if len(found) == 1:
         return found[0]
     choices = " or ".join(f"#{option_name}={i + 1} ({names[i]})" for i in found or among)
+    if not wanted and len(among) == 1:
+        raise InputError(f"{place}: is this the table? If so, add {choices} to the file's name.")
     if not wanted:
         raise InputError(f"{place} holds {len(among)} {what}. Add {choices} to the file's name.")
     cause = "more than one" if found else "no"
