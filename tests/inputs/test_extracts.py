@@ -26,6 +26,11 @@ def lives(book):
         f"{HEAD},currency\nA,M,67,12000,EUR\nC,M,80,1,JPY\nB,F,70,4500,EUR",
         "id,sex,age,amount,Payment frequency\nA,M,67,1000,Monthly\nB,F,70,1125,Q",
         f"{HEAD}\nA,1,67,12000\nB,2,70,4500",
+        f"{HEAD},POLSTAT\nA,M,67,12000,A\nC,M,80,1,D\nD,M,80,1,D\nE,M,80,1,D\nB,F,70,4500,A",
+        f"{HEAD},Status\nA,M,67,12000,Pensioner\nC,M,80,1,Deceased\nB,F,70,4500,Widow",
+        "id,sex,age,amount,Mode\nA,M,67,1000,M\nB,F,70,1125,Q",
+        "id,sex,age,amount,Termijn\nA,M,67,1000,maand\nB,F,70,4500,jaar",
+        "id,sex,age,amount,Frequency (months)\nA,M,67,1000,1\nB,F,70,1125,3",
         f"{HEAD}\nA,M,67.4,12000\nB,F,70.9,4500",
         "id,sex,age,annual_ammount\nA,M,67,12000\nB,F,70,4500",
         f"{HEAD}\nA,M,67,12000\nB,F,70,4500\nDeferred members,,,\nC,M,50,1",
@@ -49,6 +54,13 @@ def test_a_refusal_s_advice_gives_the_right_lives(write, text):
             "#as_of=2025-12-31&ages=nearest_birthday",
         ),
         ("id,sex,dob,amount\nA,M,1958-01-01,12000\nB,F,20454,4500", "#as_of=2025-12-31"),
+        (f"{HEAD},Status\nA,M,67,12000,Retired\nB,F,70,4500,Widow", ""),
+        (f"{HEAD},Date of exit\nA,M,67,12000,2010-01-01\nB,F,70,4500,2012-01-01", ""),
+        (f"Monthly valuation extract\n{HEAD},Index\nA,M,67,12000,1\nB,F,70,4500,2", ""),
+        (
+            "id,sex,dob,amount\nA,M,15-JUN-58,12000\nB,F,01-MAR-55,4500",
+            "#as_of=2025-12-31&century=1900",
+        ),
         (f"{HEAD},Marital status\nA,M,67,12000,Single\nB,F,70,4500,Widowed", ""),
     ],
 )
@@ -63,6 +75,11 @@ def test_what_is_plain_or_pointed_at_is_read_with_no_warning(write, text, option
         ("id,sex,age,monthly_amount\nA,M,67,1000\nB,F,70,375", "multiplied by 12"),
         ("Member,,,Monthly\nid,sex,age,pension\nA,M,67,1000\nB,F,70,375", "multiplied by 12"),
         (f"{HEAD},escalation\nA,M,67,12000,0.03\nB,F,70,4500", "may have been cut off"),
+        (f"Amounts in £'000\n{HEAD}\nA,M,67,12000\nB,F,70,4500", "annual_amount:thousands"),
+        ("id,sex,age,amount\nA,M,67,12000\nB,F,70,4500\nAll amounts are monthly", "#per_year=12"),
+        (f"{HEAD},Kuolinpäivä\nA,M,67,12000,\nB,F,70,4500,2025-03-01", "would change the value"),
+        (f"{HEAD},GMP\nA,M,67,12000,500\nB,F,70,4500,20", "would change the value"),
+        (f"{HEAD},DOB\nA,M,67,12000,1958-03-01\nB,F,70,4500,1945-03-01", "not those that 'DOB'"),
         (f"{HEAD},Widow's pension\nA,M,67,12000,6000\nB,F,70,4500,0", "would change the value"),
     ],
 )
@@ -76,6 +93,7 @@ def test_a_doubt_is_a_warning(write, text, words):
     [
         (f"{HEAD},spouse_age,spouse_share\nA,M,67,1,0,0.5", "row 2.*a spouse of 0"),
         ("id\tsex\tage\tamount\tescalation\nA\tM\t67\t12.000\t2.5%", "'12.000' is ambiguous"),
+        (f"{HEAD}\nA,M,67,£1\nB,F,70,€2", "row 3.*mixes £ and €"),
         (f"{HEAD},spouse_age\nA,M,67,1,#N/A", "row 2, column spouse_age: '#N/A'"),
     ],
 )
@@ -112,7 +130,23 @@ def test_subtotals_are_not_counted_twice(write):
     text = (
         "age,plan,deaths,exposure\n70,A,1,90\n70,B,2,80\n70,Total,3,170\n71,A,4,70\n71,Total,4,70"
     )
-    assert list(read_experience(write(text)).deaths) == [3, 4]
+    assert list(heard(read_experience, write(text))[0].deaths) == [3, 4]
+
+
+def test_rows_that_may_count_the_same_deaths_twice(write):
+    path = write(
+        "age,basis,deaths,exposure\n70,lives,1,9\n70,sums,5,45\n71,lives,2,8\n71,sums,9,40"
+    )
+    assert "added up across 'basis'" in heard(read_experience, path)[1]
+    found, warnings, _ = heard(read_experience, path + "#keep=basis:lives")
+    assert (list(found.deaths), warnings) == ([1, 2], "")
+    with pytest.raises(InputError, match=r"row 4 .*open group"):
+        read_experience(write("age,deaths,exposure\n70,1,9\n71,2,8\n70+,3,17"))
+
+
+def test_codes_for_numbers(write):
+    path = write(f"{HEAD},escalation\nA,M,67,1,RPI\nB,F,70,1,2%")
+    assert list(read_annuitants(path + "#codes=RPI:3%").escalation) == [0.03, 0.02]
 
 
 def test_the_header_says_which_exposure_it_is(write):

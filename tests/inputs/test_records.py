@@ -87,6 +87,7 @@ def test_dates_of_birth_give_ages_last_birthday(write, births, options, ages):
     assert read(path + options, 2020)["age"].tolist() == ages
 
 
+@pytest.mark.filterwarnings("ignore:.*every sex is M")
 def test_own_column_names_and_decimal_mark(write):
     path = write("Nr;Sexo;Idade;Pensão\n1;M;65;1,234\n")
     mapped = {"path": path, "columns": {"id": "Nr", "annual_amount": "Pensão"}, "decimal": "comma"}

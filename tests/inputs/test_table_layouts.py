@@ -1,6 +1,7 @@
 """Tables as publishers lay them out. Every figure here is made up, but for the published files'."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from file_reading import by_the_advice, excel, heard
@@ -19,6 +20,9 @@ def lines(pattern):
 
 BOTH_SEXES = {
     "q and y": "age,qx,qy\n" + lines("{x},{m},{f}"),
+    "letters": "Age,M,F\n" + lines("{x},{m},{f}"),
+    "M for mujer": "Edad,H,M\n" + lines("{x},{m},{f}"),
+    "letters after q": "age,qx_f,qx_m\n" + lines("{x},{f},{m}"),
     "women first": "Age,Females,Males\n" + lines("{x},{f},{m}"),
     "headings over functions": "Age,Men,,Women,\nx,lx,qx,lx,qx\n" + lines("{x},{lm},{m},{lf},{f}"),
     "survivors": ",Hommes,Femmes\nÂge,lx,lx\n" + lines("{x},{lm},{lf}"),
@@ -50,6 +54,12 @@ def test_each_sex_gets_its_own_rates_and_neither_is_assumed(write, layout):
             "#columns=age:@B,qx:@C&rows=3-5",
         ),
         (lines("{x},{f},{m}"), "#columns=age:@A,qx:@C"),
+        (",Dying between ages x and x + 1\nAge,qx\n" + lines("{x},{m}"), ""),
+        ('Age,"Q(x, x+1)"\n' + lines("{x},{m}"), ""),
+        ("Age,qx,ex\n,rate,years\n" + lines("{x},{m},2"), ""),
+        (",Males,\nAge,Employee,Retiree\n" + lines("{x},{f},{m}"), "#part=retiree"),
+        ("Age,2019-01-01,2020-01-01\n" + lines("{x},{f},{m}"), "#columns=qx:@B-@C&year=2020"),
+        ("unit,age\\TIME_PERIOD\t2019\t2020\n" + lines("P,Y{x}\t{f}\t{m}"), "#year=2020"),
         ("age,qx\n97,250\n98,500\n99,1000\n", "#unit=qx:per_mille"),
         ("basis,age,qx\n" + lines("old,{x},{f}") + lines("new,{x},{m}"), "#keep=basis:new"),
         (
@@ -86,6 +96,9 @@ def test_a_refusal_s_advice_gives_the_table(write, text):
         ("age,qx,qx loaded\n" + lines("{x},{m},{f}"), "", "'qx loaded' looks like another table"),
         ("Table\nMade up\nMales\n\nx,qx\n" + lines("{x},{m}"), "#sex=female", "is for males"),
         ("age,qx\n" + "".join(f"{x},{2 / x}\n" for x in range(20, 70)), "", "fall with age"),
+        ("Rates of death (%)\nage,qx\n" + lines("{x},{m}"), "", "#unit=qx:percent"),
+        ("Lapse rates\nage,qx\n" + lines("{x},{m}"), "", "but says 'Lapse rates'"),
+        ("age,qx\n40,0.9\n41,0.95\n", "", "Is its unit right?"),
         ("Cohort rates\nage,2000,2001\n" + lines("{x},{m},{f}"), "", "years_are=birth"),
     ],
 )
@@ -108,6 +121,8 @@ def test_a_generation_meets_its_own_rates_whether_given_as_q_or_as_survivors(wri
     names = [
         write(wide("Age \\ Generation", q), "a.csv"),
         write(wide("age", q), "b.csv") + "#years_are=birth",
+        write(wide("age", q) + "\nThe columns are years of birth.", "e.csv"),
+        pd.DataFrame(q, pd.Index(ages, name="age"), pd.Index(births, name="cohort")),
         write(",Year of birth\n" + wide("age", alive), "c.csv"),
         write("\n".join(["birth year,age,qx", *rng.permutation(long)]), "d.csv"),
     ]
@@ -144,6 +159,21 @@ def test_a_day_s_curve_from_terms_across(write):
     assert earlier.discount(2) == pytest.approx(1.02**-4)
     with pytest.raises(InputError, match=r"no rates on 2025-06-29.*#date=2025-06-27"):
         read_curve(path + "#date=2025-06-29&unit=percent&compounding=annual")
+
+
+def test_series_whose_names_hide_their_terms(write):
+    path = write("day,Y01,flag,Y02,Y10\n2025-06-30,4,,4.5,5\n")
+    with pytest.raises(InputError, match="no row of terms"):
+        read_curve(path)
+    curve = by_the_advice(read_curve, path + "#columns=spot:@B-@E&terms=1-2,10")
+    assert (list(curve.terms), list(curve.spots)) == ([1, 2, 10], [0.04, 0.045, 0.05])
+
+
+def test_a_sheet_for_each_sex(write):
+    sheets = {"HM": [0.2, 0.4, 1], "H": MEN, "M": WOMEN}
+    rows = {name: [["Idade", "qx"], *enumerate(q, 97)] for name, q in sheets.items()}
+    path = write(excel(rows), "tables.xlsx")
+    assert list(read_table(path, "female").q) == list(read_table(path + "#part=M").q) == WOMEN
 
 
 @pytest.mark.parametrize(

@@ -187,7 +187,7 @@ def _as_lives(
     cells = {place: sheet.columns[place].take(block.rows - 1) for place in block.others}
     suspects = [unused.Unused(label, place, cells[place]) for place, label in in_doubt.items()]
     statuses.refuse_mixed_lives(sheet, suspects)
-    unused.warn_of_hints(sheet, suspects, [c for c in columns if c.name not in block.cells])
+    unused.warn_of_hints(sheet, suspects, columns, block.cells)
     per_year = frequencies.stated_instalments(sheet, header.labels, cells)
     yearly = [block.headers[c.name] for c in columns if c.is_yearly and c.required]
     if yearly:

@@ -53,7 +53,7 @@ def table_in(
     if is_closed and (q[-1] < 1).any():
         last_age = surface.ages[-1]
         surface.reading.notes.append(f"Its last age, {last_age}, is taken as certain death.")
-    _warn_if_falling(surface)
+    _warn_if_unlike_mortality(surface)
     if surface.years is None:
         return LifeTable(q[:, 0], first_age, source=surface.name, sex=surface.sex)
     first_year = int(surface.years[0])
@@ -137,7 +137,7 @@ def _filled(surface: Surface) -> Surface:
     return replace(surface, values=from_the_nearest_generation(surface.values))
 
 
-def _warn_if_falling(surface: Surface) -> None:
+def _warn_if_unlike_mortality(surface: Surface) -> None:
     """In any population, death comes sooner to the old than to the middle-aged."""
     rates = surface.values[(surface.ages >= 40) & (surface.ages <= 95), 0]
     third = len(rates) // 3
@@ -146,6 +146,13 @@ def _warn_if_falling(surface: Surface) -> None:
             f"The rates of {surface.name} fall with age, as rates of death do not. Is it a table "
             "of something else, or the wrong column?"
         )
+    q = dict(zip(surface.ages.tolist(), surface.values[:, 0], strict=True))
+    for age, is_odd in ((40, 0.15 < q.get(40, 0) < 1), (90, 0 < q.get(90, 1) < 0.005)):
+        if is_odd:
+            surface.reading.warn(
+                f"{surface.name} has a probability of death of {q[age]:.3g} at age {age}, which is "
+                "far from any population's. Is its unit right?"
+            )
 
 
 def read_improvement(reference: Reference, sex: str | None = None) -> Surface:

@@ -16,7 +16,7 @@ from lifebooks.inputs.layouts.panel import Panel
 from lifebooks.inputs.layouts.totals import TOTAL
 from lifebooks.inputs.meanings.ages import LIKE_AN_AGE
 from lifebooks.inputs.meanings.options import add
-from lifebooks.inputs.meanings.words import split_unit
+from lifebooks.inputs.meanings.words import says, split_unit
 
 
 def cut_table(sheet: Sheet, table: Table, quantity: str) -> Block:
@@ -87,7 +87,7 @@ def _unit_label(panel: Panel) -> str:
             return "(per 100000)" if tight.startswith("100000") else "‰"
         if split_unit(label)[1] != 1 and not re.search(r"\d\s*%", label):
             return label
-    return ""
+    return "factor" if says(panel.label, "factors?") else ""
 
 
 def _require_ages(sheet: Sheet, panel: Panel, rows: Ints) -> None:

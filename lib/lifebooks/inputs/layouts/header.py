@@ -145,10 +145,11 @@ def no_header(sheets: Sequence[Sheet], columns: Sequence[Column]) -> InputError:
     sheet, index, row = max(rows, key=likeness)
     found = match_header(row, every, sheet.source)
     missing = _missing(found, columns)
-    if not missing and not sheet.source.options.get("columns"):
-        return InputError(f"{sheet.place} has a header in row {index + 1} but no data under it.")
-    missing = missing or [column for column in columns if column.required]
     taken = {place for places in found.values() for place in places}
+    is_empty = not all(any(c.isdigit() for c in sheet.row(index + 1)[at]) for at in taken)
+    if not missing and is_empty and not sheet.source.options.get("columns"):
+        return InputError(f"{sheet.place} has a header in row {index + 1} but no data under it.")
+    missing = missing or [column for column in columns if column.required][-1:]
     free = {place: label for place, label in enumerate(row) if label and place not in taken}
     guesses = {column.name: _likeliest(column, free) for column in missing}
     advice = ",".join(f"{name}:@{guess or 'LETTER'}" for name, guess in guesses.items())

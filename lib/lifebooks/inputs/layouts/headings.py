@@ -29,8 +29,8 @@ _SELECT = re.compile(r"\bq\s*_?\s*\[|\bselect\b|\bduration \d$", re.I)
 _OTHER_FUNCTION = re.compile(r"[n1]?[dpeat][xy]|[de]")
 _OTHER_MEASURE = "expecta\\w+|lebenserwartung|esperan\\w+|speranza|deaths|exposures?|population"
 _FILLERS = {"mortality", "rate", "rates", "of", "for", "ultimate", "probability", "lives"}
-_OF_AN_AGE = r"(exact |attained |vollendetes )?(age|alter|edad|idade|eta)|an[bl]|alb"
-_AFTER_AGE = r"( (x|y|x \d|years|in years|nearest birthday|exact|exacte?|revolu|in jahren))?"
+_OF_AN_AGE = r"(exact |attained |vollendetes |genaues )?(age|alter|edad|idade|eta)|an[bl]|alb"
+_AFTER_AGE = r"( (x|y|x \d|years|in years|nearest birthday|exact|exacte?|revolu|in jahren))*"
 
 
 def year_in(label: str) -> int | None:
@@ -136,8 +136,8 @@ class Headings:
                 return Meaning(quantity, sex or its_sex or self.sex(place), bool(sex), year)
             if _is_another_measure(label):
                 return None
-        if not is_a_key:
-            return None
+        if not is_a_key:  # under a sex, it may be one of several tables, such as Retiree
+            return Meaning(None, self.sex(place), False, year, True) if self.sex(place) else None
         vague = bool(sexes_in(own[0]) and set(_beside_sex(own[0])) - _FILLERS)
         return Meaning(None, sex or self.sex(place), bool(sex), year, vague)
 

@@ -32,6 +32,7 @@ def says_birth(sheet: Sheet, over_years: Sequence[str], titles: Sequence[str]) -
         return bool(stated == "birth")
     on_the_years = "|".join(f"{each}s?" for each in YEAR_OF_BIRTH)
     labels = [label for label in over_years if len(label.split()) <= 5]
+    labels += [title for title in titles if says(title, f"^({on_the_years})$")]
     for texts, of_birth in ((labels, on_the_years), ([*over_years, *titles], _IN_A_TITLE)):
         birth, calendar = (any(says(t, words) for t in texts) for words in (of_birth, _CALENDAR))
         if birth != calendar:

@@ -83,7 +83,7 @@ def settle(
         high = np.where(marked, kinds.MARKED_RATES[1], kinds.PLAIN_RATES[1])
         for i in np.flatnonzero((values < low) | (values > high))[:1]:
             cause = f"{numbers.cells[i]} would be a rate of {values[i] * 100:g}% a year."
-            if says(block.headers[column.name], "factors?|df|discount|price"):
+            if says(block.headers[column.name], "factors?|df|price"):
                 raise CellError(i, f"{cause} The column holds factors: turn them into rates.")
             raise CellError(
                 i,

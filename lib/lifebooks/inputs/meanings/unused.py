@@ -1,6 +1,6 @@
 """Columns of a file of lives that we do not read, but that would change its value if we did."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,14 +61,18 @@ class Unused:
         return f"'{self.label or self.pointer}' ({listed(counts, 5)})"
 
 
-def warn_of_hints(sheet: Sheet, unused: Sequence[Unused], absent: Sequence[Column]) -> None:
-    missing = {None, *(column.name for column in absent)}
+def warn_of_hints(
+    sheet: Sheet, unused: Sequence[Unused], columns: Sequence[Column], given: Collection[str]
+) -> None:
+    missing = {None, *(column.name for column in columns if column.name not in given)}
     hinting = [each for each in unused if _hints(each, missing)]
+    if "guarantee_years" in given:  # which are the years still to run, not those at the start
+        hinting += [each for each in unused if says(each.label, "commence\\w*|start|inception")]
     if hinting:
         sheet.reading.warn(
             f"{sheet.place}: the column {', '.join(repr(each.label) for each in hinting)} was not "
             "used, but looks as if it would change the value. Say with #columns which of ours it "
-            f"is, choose rows by it with #keep, or "
+            "is, choose rows by it with #keep, or "
             f"{add('ignore=' + ','.join(each.pointer for each in hinting))}."
         )
 
