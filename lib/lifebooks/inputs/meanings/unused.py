@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ SECOND_LIFE = (
     r"(spouse|widow|survivor|reversion|dependant|partner|beneficiar|contingent|witwe|"
     r"hinterblieben|conjoint|conjuge|conyuge|coniuge)\w*|joint|life ?2|(second|2nd) life"
 )
+_MOST_CODES = 100
 _MONEY = (
     r"pensions?|annuity|amount|benefit|gmp|tranche|supplement|\w*rente|pensao|importe|montant|"
     "liability|contributory|share|disability|ipp|number of (lives|policies|members)|count|weight"
@@ -43,10 +45,13 @@ class Unused:
     def pointer(self) -> str:
         return pointer(self.label, self.place)
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
         """Its first different texts, which are all of them if it holds codes."""
-        return list(self.cells.distinct[0][:100].to_pylist())
+        words = self.cells.text[:10_000].unique()
+        if len(words) < _MOST_CODES:
+            words = self.cells.distinct[0]
+        return list(words[:_MOST_CODES].to_pylist())
 
     @property
     def said(self) -> list[str]:
