@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
+
+from lifebooks.core.shown import Shown
 
 SOLVENCY_LEVEL = 0.995
 Z_95 = 1.959963984540054
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """A value and its 95% interval."""
 
     value: float
@@ -23,6 +26,12 @@ class Estimate:
     def floored(self) -> "Estimate":
         """With anything negative as zero, since a gain needs no capital."""
         return Estimate(max(self.value, 0.0), max(self.low, 0.0), max(self.high, 0.0))
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"value": [self.value], "low": [self.low], "high": [self.high]})
+
+    def _caption(self) -> str:
+        return "An estimate, with its 95% interval"
 
 
 def mean(sample: ArrayLike) -> Estimate:

@@ -4,14 +4,16 @@ import ast
 import dataclasses
 import math
 import platform
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from importlib.metadata import version
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
-from lifebooks.inputs.journal import Fact, Reading
+from lifebooks.inputs.journal import Fact, Reading, standard_tables
 from lifebooks.source import Source
 from lifebooks.workbook import markup
 
@@ -69,8 +71,18 @@ def readings_html(readings: Sequence[Reading]) -> str:
         totals = [(fact.item, fact.value) for fact in each.facts if isinstance(fact, Fact)]
         others = "; ".join(fact for fact in each.facts if not isinstance(fact, Fact))
         notes = [f"Used: {others}."] if others else []
-        inputs.append((each.name, totals, [*notes, *dict.fromkeys(each.notes)]))
+        inputs.append((_titled(each.name), totals, [*notes, *dict.fromkeys(each.notes)]))
     return markup.checklist("What was read", inputs)
+
+
+def _titled(name: str) -> str:
+    """A standard table's number means nothing to a reader without its title."""
+    number = re.match(r"soa:\s*(\d+)", name, re.IGNORECASE)
+    path = standard_tables() / f"t{number[1]}.xml" if number else None
+    if path is None or not path.is_file():
+        return name
+    title = ElementTree.parse(path).findtext(".//TableName", "").strip()
+    return f"{title} ({name})" if title else name
 
 
 def trail_rows(parameters: Mapping[str, Any], origin: Mapping[str, Any]) -> dict[str, list[Any]]:

@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from lifebooks import kinds
-from lifebooks.inputs.journal import Reading, start_journal
+from lifebooks.errors import InputError
+from lifebooks.inputs.journal import Reading
 from lifebooks.processors import use_one_blas_thread
-from lifebooks.workbook import audit, explorer, markup
+from lifebooks.workbook import audit, doubts, explorer, markup
 from lifebooks.workbook.declarations import kinds_in
 from lifebooks.workbook.exhibits import Exhibit, Formats, csv_file, excel_workbook
 from lifebooks.workbook.outputs import write_files
 from lifebooks.workbook.preview import fill_preview
+from lifebooks.workbook.steps import Entry, Steps
 
 if TYPE_CHECKING:
     from lifebooks.basis.basis import Basis, Value
@@ -41,12 +43,13 @@ class Workbook:
         self.results: dict[str, Any] = {}
         self._folder = Path(values.pop("output_dir", None) or _interactive_folder(name))
         self._given = {key: audit.as_given(given[key], value) for key, value in values.items()}
-        self._journal = start_journal()
-        self._readings_shown = 0
+        self._as_typed = {key: given[key] for key in accepted}
+        self._namespace = namespace
+        self._owns_names = False
+        self._steps = Steps(name, self._forget)
         self._progress: Any = None
         self._exhibits: dict[str, Exhibit] = {}
         self._files: dict[str, pd.DataFrame] = {}
-        self._warnings: list[str] = []
         self._key_chart = ""
         self.basis_left_out = os.environ.get(markup.BASIS_LEFT_OUT, "").split()
         self.set_currency("currency units")
@@ -54,7 +57,9 @@ class Workbook:
     @classmethod
     def of(cls, name: str, namespace: Mapping[str, Any]) -> "Workbook":
         """For a notebook that declares each parameter with a kind of `lifebooks.parameters`."""
-        return cls(name, kinds_in(namespace), namespace)
+        book = cls(name, kinds_in(namespace), namespace)
+        book._owns_names = True
+        return book
 
     def set_currency(self, unit: str, typical_amount: float = 1000) -> None:
         """Exhibits label amounts with `unit`, and format them with `money`."""
@@ -67,9 +72,13 @@ class Workbook:
 
     def warn(self, text: str) -> None:
         """Something that the reader must know. It is repeated beside the answer."""
-        if text not in self._warnings:
-            self._warnings.append(text)
+        self._steps.current.warnings.append(text)
         _show(markup.warning(text), text)
+
+    def compare(self, what: str, here: ArrayLike, library: ArrayLike, unmoved: str) -> None:
+        """Warn if a step's value has parted from the library's, on which `unmoved` rests."""
+        if text := doubts.parting(what, here, library, unmoved):
+            self.warn(text)
 
     def table(
         self, frame: pd.DataFrame, title: str, formats: Formats = "", show: bool = True
@@ -80,11 +89,12 @@ class Workbook:
         labels to formats. A long table with `show=False` goes to Excel alone.
         """
         self._exhibits[title] = Exhibit.of(frame, title, formats)
+        self._steps.current.entries.add(("table", title))
         if show:
             _show(self._exhibits[title].html(), title)
 
-    def figure(self, figure: Figure, alt: str, key: bool = False) -> None:
-        """Show a figure. `alt` says what it shows to someone who cannot see it.
+    def figure(self, figure: explorer.Chart, alt: str, key: bool = False) -> None:
+        """Show a figure, or that of some axes. `alt` says it to someone who cannot see it.
 
         The `key` chart also stands under the answer, at the top of the notebook and the report.
         """
@@ -94,7 +104,7 @@ class Workbook:
         _show_image(image, alt, key=key)
 
     def explore(
-        self, draw: Callable[..., Figure], alt: str, in_report: str = "", **controls: Any
+        self, draw: Callable[..., explorer.Chart], alt: str, in_report: str = "", **controls: Any
     ) -> None:
         """Show `draw(**values)`, redrawn whenever a slider or menu in `controls` moves.
 
@@ -121,8 +131,9 @@ class Workbook:
 
     def show_inputs(self) -> None:
         """Show the rows, totals and ranges of the inputs read since this was last called."""
-        unseen = self._readings()[self._readings_shown :]
-        self._readings_shown += len(unseen)
+        shown = [reading for step in self._steps for reading in step.shown]
+        unseen = [reading for reading in self._readings() if reading not in shown]
+        self._steps.current.shown += unseen
         if unseen:
             _show(audit.readings_html(unseen), "What was read")
         self._warn_of_inputs()
@@ -145,12 +156,25 @@ class Workbook:
         frame = pd.DataFrame(rows, columns=["Item", "Status", "Detail"])
         self.table(frame, "What is real, synthetic or assumed")
 
-    def check(self, identities: Mapping[str, Any]) -> None:
-        """Show identities that must hold for any input. One that fails stops the run."""
-        broken = [claim for claim, holds in identities.items() if not holds]
+    def check(self, identities: Mapping[str, Any], advice: str = "") -> None:
+        """Show identities that must hold for any input. One that fails stops the run.
+
+        `advice` tells someone whose edit broke one what to do instead.
+        """
+        held = {claim: bool(holds) for claim, holds in identities.items()}
+        waived = [claim for step in self._steps for claim in step.waived]
+        broken = [claim for claim, holds in held.items() if not holds and claim not in waived]
+        for step in self._steps:
+            step.failed = [claim for claim in step.failed if claim not in held]
+        self._steps.current.failed += broken
         if broken:
-            raise AssertionError(f"A check failed, so no result is given: {'; '.join(broken)}")
-        self.table(pd.DataFrame({"Identity": list(identities), "Holds": True}), "Checks")
+            raise AssertionError(_withdrawn(doubts.failed_checks(broken, advice)))
+        self.table(pd.DataFrame({"Identity": list(held), "Holds": list(held.values())}), "Checks")
+
+    def waive(self, claim: str) -> None:
+        """Let the run go on though this check fails, and say so beside the answer."""
+        self._steps.current.waived.append(claim)
+        self.warn(f"This copy waives the check “{claim}”, so its figures need not agree on that.")
 
     def record(self, results: Mapping[str, Any]) -> None:
         """Add to `results.json`. A key `a.b` is stored as `results["a"]["b"]`."""
@@ -160,6 +184,7 @@ class Workbook:
             for parent in parents:
                 branch = branch.setdefault(parent, {})
             branch[leaf] = audit.plain(value, key)
+            self._steps.current.entries.add(("result", key))
 
     def output(self, name: str, frame: pd.DataFrame, sex: str | None = None) -> None:
         """Add a CSV file, such as a table that another workbook can take.
@@ -167,18 +192,27 @@ class Workbook:
         A table of one `sex` says so in a last column, so that it never passes for the other's.
         """
         self._files[name] = frame.assign(sex=sex) if sex in ("male", "female") else frame
+        self._steps.current.entries.add(("file", name))
 
     def answer(self, text: str, *figures: tuple[str, float, str]) -> None:
         """The sentences and the key figures (label, value, format) that open the report."""
+        self._steps.mark_answer()
+        self._require_same_parameters()
         self._warn_of_inputs()
+        warnings = self._doubts_of_the_run() + self._warnings()
         keys = [{"label": label, "value": value, "format": spec} for label, value, spec in figures]
-        self.record({"summary": {"answer": text, "figures": keys, "warnings": self._warnings}})
+        self.record({"summary": {"answer": text, "figures": keys, "warnings": warnings}})
         shown = markup.answer(self.results["summary"])
         _show(shown, text)
         fill_preview(shown + self._key_chart, text)
 
     def finish(self) -> None:
         """Show the audit trail, and write `results.json`, `tables.xlsx` and the outputs."""
+        self._require_same_parameters()
+        if failed := [claim for step in self._steps for claim in step.failed]:
+            raise AssertionError(f"Nothing is written. {doubts.failed_checks(failed)}")
+        if behind := self._steps.left_behind():
+            raise InputError(f"Nothing is written. {doubts.out_of_date(behind)}")
         self.show_inputs()
         origin = audit.provenance(self._readings(), self._given.get("seed"))
         for title, rows in audit.trail_rows(self._given, origin).items():
@@ -195,13 +229,45 @@ class Workbook:
         files["tables.xlsx"] = excel_workbook(list(self._exhibits.values()))
         write_files(self._folder, files)
 
+    def _require_same_parameters(self) -> None:
+        # A notebook with an `accepted` cell may use a parameter's name for something else. There,
+        # only a run of the parameters cell itself can tell of a change.
+        was_run = any(step.sets >= self._as_typed.keys() for step in self._steps)
+        live = self._namespace if self._owns_names or was_run else {}
+        if text := doubts.changed_parameters(self._as_typed, live):
+            raise InputError(_withdrawn(text))
+
+    def _doubts_of_the_run(self) -> list[str]:
+        if behind := self._steps.left_behind():
+            return [doubts.out_of_date(behind)]
+        failed = self._steps.still_failing()
+        return [doubts.failed_checks(failed)] if failed else []
+
+    def _warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for step in self._steps for text in step.warnings))
+
     def _warn_of_inputs(self) -> None:
-        for text in (text for reading in self._journal for text in reading.warnings):
-            if text not in self._warnings:
+        for text in (text for reading in self._readings() for text in reading.warnings):
+            if text not in self._warnings():
                 self.warn(text)
 
     def _readings(self) -> Sequence[Reading]:
-        return list({repr(reading): reading for reading in self._journal}.values())
+        return list({repr(each): each for step in self._steps for each in step.readings}.values())
+
+    def _forget(self, entry: Entry) -> None:
+        kind, key = entry
+        kept: dict[str, Any] = self._exhibits if kind == "table" else self._files
+        if kind == "result":
+            kept, (*parents, key) = self.results, key.split(".")
+            for parent in parents:
+                kept = kept.get(parent, {})
+        kept.pop(key, None)
+
+
+def _withdrawn(reason: str) -> str:
+    """Put the reason in place of the answer at the top of the notebook."""
+    fill_preview(markup.warning(reason), reason)
+    return reason
 
 
 def _interactive_folder(name: str) -> Path:

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import sys
 from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,14 +12,25 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+
+Chart = Figure | Axes | np.ndarray  # pandas gives an array of axes for several panels
 
 _FRAMES = 9
 _WIDE = {"style": {"description_width": "170px"}, "layout": {"width": "min(560px, 95%)"}}
 
 
-def png(figure: Figure, dpi: int = 150) -> bytes:
+def png(chart: Chart, dpi: int = 150) -> bytes:
+    figure = chart.flat[0] if isinstance(chart, np.ndarray) else chart
+    figure = getattr(figure, "figure", None)
+    if not isinstance(figure, Figure):
+        raise TypeError("A chart must be a matplotlib figure, or its axes.")
+    if figure.canvas.manager:  # pyplot would show it a second time when the cell ends
+        sys.modules["matplotlib.pyplot"].close(figure)
+        if figure.get_layout_engine() is None:  # or long labels would be cut off
+            figure.set_layout_engine("tight")
     stream = io.BytesIO()
     figure.set_dpi(dpi)
     FigureCanvasAgg(figure).print_png(stream)  # savefig would lay the figure out twice
@@ -50,7 +62,7 @@ def menu(
 
 
 def explorer(
-    draw: Callable[..., Figure], controls: Mapping[str, widgets.Widget]
+    draw: Callable[..., Chart], controls: Mapping[str, widgets.Widget]
 ) -> tuple[widgets.Widget, bytes]:
     """The live widget and its first image. The first is drawn now, so a fault fails the run."""
 
@@ -87,7 +99,7 @@ def _collecting_afterwards() -> Iterator[None]:
 
 
 def frames(
-    draw: Callable[..., Figure], controls: Mapping[str, widgets.Widget], name: str
+    draw: Callable[..., Chart], controls: Mapping[str, widgets.Widget], name: str
 ) -> dict[str, Any]:
     """Images at even steps of one slider, its start among them, with the other controls still."""
     moved, start = controls[name], {key: control.value for key, control in controls.items()}

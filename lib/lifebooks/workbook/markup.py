@@ -70,20 +70,22 @@ def checklist(
 ) -> str:
     """Under each section's name, its items and their values with a box to tick, then its notes."""
     left, right = 'style="text-align:left"', 'class="right" style="text-align:right"'
-    bodies = []
+    bodies, header = [], ""
     for name, items, notes in sections:
         rows = [f'<th colspan="3" {left}>{escape(name)}</th>']
         rows += [
             f"<td {left}>{escape(item)}</td><td {right}>{escape(value)}</td><td {right}>☐</td>"
             for item, value in items
         ]
+        if items:
+            titles = f"<th {left}>Item</th><th {right}>As read</th><th {right}>Agrees</th>"
+            header = f"<thead><tr>{titles}</tr></thead>"
         if notes:
             rows.append(f'<td colspan="3" {left}><em>{escape(" ".join(notes))}</em></td>')
         bodies.append(f"<tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody>")
-    header = f"<th {left}>Item</th><th {right}>As read</th><th {right}>Agrees</th>"
     return (
         f'<div class="table read {_IGNORE_MATH}"><table><caption>{escape(title)}</caption>'
-        f"<thead><tr>{header}</tr></thead>{''.join(bodies)}</table></div>"
+        f"{header}{''.join(bodies)}</table></div>"
     )
 
 
@@ -100,8 +102,8 @@ def answer(summary: dict[str, Any]) -> str:
     """The key figures, the sentences and the warnings of a workbook's summary."""
     figures = "".join(
         '<div style="clear:both">'  # JupyterLab floats the labels, and would mix up the pairs
-        f"<dt>{escape(figure['label'])}</dt>"
-        f"<dd>{escape(headline(figure['value'], figure['format']))}</dd></div>"
+        f'<dt style="width:24em">{escape(figure["label"])}</dt>'
+        f'<dd style="width:10em">{escape(headline(figure["value"], figure["format"]))}</dd></div>'
         for figure in summary["figures"]
     )
     return (
