@@ -45,14 +45,20 @@ def command(*arguments, cwd=ROOT):
     return subprocess.run(words, cwd=cwd, capture_output=True, text=True, check=False)
 
 
-def results_of(workbook, output_dir=None, **parameters):
-    """A notebook's results, from running its cells in this process with nothing drawn."""
-    path = Notebook.find(workbook, ROOT).path
+def results_of(workbook, output_dir=None, edits=None, **parameters):
+    """A notebook's results, from running its cells in this process with nothing drawn.
+
+    `edits` maps a piece of the notebook's code to what a user has typed in its place.
+    """
+    cells = json.loads(Notebook.find(workbook, ROOT).path.read_bytes())["cells"]
+    for old, new in (edits or {}).items():
+        [cell] = [c for c in cells if c["cell_type"] == "code" and old in "".join(c["source"])]
+        cell["source"] = "".join(cell["source"]).replace(old, new)
     with ExitStack() as stack:
         folder = Path(output_dir or stack.enter_context(tempfile.TemporaryDirectory()))
         _draw_nothing(stack)
         namespace = {}
-        for cell in json.loads(path.read_bytes())["cells"]:
+        for cell in cells:
             if cell["cell_type"] == "code":
                 exec("".join(cell["source"]), namespace)
             if "parameters" in cell["metadata"].get("tags", []):

@@ -1,8 +1,10 @@
 """What a reader meets on opening a workbook that ships."""
 
+import re
 import statistics
 import subprocess
 import sys
+from collections import Counter
 from symtable import symtable
 
 import nbformat
@@ -56,6 +58,22 @@ def test_no_step_takes_a_parameter_s_name(path):
     steps = symtable("\n".join(cell.source for cell in cells[start:]), path.name, "exec")
     bound = {s.get_name() for s in steps.get_symbols() if s.is_assigned() or s.is_imported()}
     assert bound & parameters_of(path.stem) == set()
+
+
+def test_no_name_is_given_two_meanings(path):
+    """Or else the earlier of the two steps could not be run again."""
+    names = Counter()
+    for cell in code_cells(path):
+        loops = set(re.findall(r"\w+", " ".join(re.findall(r"\bfor (.+?) in ", cell.source))))
+        symbols = symtable(cell.source, path.name, "exec").get_symbols()
+        names.update({each.get_name() for each in symbols if each.is_assigned()} - loops - {"_"})
+    assert [name for name, cells in names.items() if cells > 1] == []
+
+
+def test_its_prose_gives_no_order_that_a_still_picture_cannot_obey(path):
+    cells = nbformat.read(path, 4).cells
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert re.findall(r"Move the slider|\bTry |\bSee how|\bStretch |\bChange the", prose) == []
 
 
 def test_nbval_fails_a_wrong_number(tmp_path):

@@ -48,8 +48,8 @@ def payments_by_age(lives: Annuitants, unit: str) -> Figure:
     return figure
 
 
-def shock_by_age(basis: Basis, shocked: Basis, scr: float, unit: str) -> Figure:
-    """What the shock adds to a level life annuity at each age."""
+def shock_by_age(basis: Basis, shocked: Basis, shock: float, cost: float, unit: str) -> Figure:
+    """What a level shock adds to a level life annuity at each age."""
     margins = {"left": 0.09, "bottom": 0.16, "right": 0.98, "top": 0.9}
     figure, axes = theme.panels(height=2.9, margins=margins)
     for sex, table in basis.tables.items():
@@ -59,7 +59,7 @@ def shock_by_age(basis: Basis, shocked: Basis, scr: float, unit: str) -> Figure:
     axes.set_ylim(0, max(0.5, axes.get_ylim()[1]))
     theme.percent_ticks(axes.yaxis)
     theme.whole_ticks(axes.xaxis)
-    title = f"The shock's cost by age. The portfolio's SCR is {scr:,.0f} {unit}"
+    title = f"A level shock of {shock * 100:.4g}% would cost the portfolio {cost:,.0f} {unit}"
     theme.label(axes, title, "Age", "Rise in the value of a life annuity")
     return figure
 

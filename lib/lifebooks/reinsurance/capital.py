@@ -8,8 +8,9 @@ import pandas as pd
 
 from lifebooks.capital.risk_margin import Regime, margin_by_duration, risk_margin, run_off
 from lifebooks.capital.standard_formula import aggregate
-from lifebooks.core import Curve, Floats, scaled_rates
+from lifebooks.core import Curve, Floats, Ints, scaled_rates
 from lifebooks.core.shown import Shown
+from lifebooks.errors import InputError
 from lifebooks.reinsurance.claims import Basis
 from lifebooks.reinsurance.layers import Layer
 from lifebooks.reinsurance.payments import Payments
@@ -18,13 +19,25 @@ from lifebooks.reinsurance.valuation import annuity_flows, later_flows
 Shock = Callable[[Basis, int], Basis]
 
 
-def longevity_shock(fall: float) -> Shock:
-    """Every q falls by this share for good, from a given time on."""
+def longevity_shock(fall: float | Callable[[int], float], ages: Ints | None = None) -> Shock:
+    """Every q falls by this share for good, from a given time on.
+
+    A function gives the fall at each age reached, and needs the claimants' `ages` at settlement.
+    """
+    if callable(fall) and ages is None:
+        raise InputError(
+            "A shock by age needs the claimants' ages: longevity_shock(fall, lives.age)."
+        )
+
+    def kept(start: int, years: int) -> float | Floats:
+        if not callable(fall):
+            return 1 - fall
+        reached = np.asarray(ages)[:, None] + np.arange(start, years)
+        return 1 - np.array([fall(age) for age in range(reached.max(initial=0) + 1)])[reached]
 
     def shocked(basis: Basis, start: int) -> Basis:
-        return replace(
-            basis, q=np.hstack([basis.q[:, :start], scaled_rates(basis.q[:, start:], 1 - fall)])
-        )
+        later = scaled_rates(basis.q[:, start:], kept(start, basis.years))
+        return replace(basis, q=np.hstack([basis.q[:, :start], later]))
 
     return shocked
 

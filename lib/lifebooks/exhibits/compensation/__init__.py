@@ -13,6 +13,7 @@ from lifebooks.exhibits.compensation.capital import (
 from lifebooks.exhibits.compensation.closing import answer, checks, origins, published_case
 from lifebooks.exhibits.compensation.interest import cir_fit, next_curve, on_curves, reserve_at_risk
 from lifebooks.exhibits.compensation.reserve import (
+    as_reserved,
     basis,
     beneficiaries,
     best_estimate,
@@ -26,6 +27,8 @@ from lifebooks.exhibits.compensation.reserve import (
     redemption,
 )
 from lifebooks.exhibits.compensation.revisions import (
+    against_simulation,
+    as_revised,
     by_law,
     computed,
     expected_revisions,
@@ -33,10 +36,14 @@ from lifebooks.exhibits.compensation.revisions import (
     laws,
     revision_range,
 )
+from lifebooks.exhibits.shocks import own_shock
 
 __all__ = [
+    "against_simulation",
     "aggregations",
     "answer",
+    "as_reserved",
+    "as_revised",
     "basis",
     "beneficiaries",
     "best_estimate",
@@ -60,6 +67,7 @@ __all__ = [
     "on_curves",
     "one_pension",
     "origins",
+    "own_shock",
     "pension_factors",
     "published_case",
     "redemption",

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lifebooks.basis.basis import Basis as SharedBasis
-from lifebooks.compensation import benefits, doubts
+from lifebooks.compensation import benefits, doubts, reserves
 from lifebooks.compensation.liabilities import Liabilities
 from lifebooks.compensation.long_run import Projection
 from lifebooks.compensation.pensioners import ORPHAN_END_AGE, TYPES, Pensioners
@@ -59,11 +59,32 @@ def basis(book: Workbook, shared: SharedBasis, liabilities: Liabilities) -> None
     warn(book, doubts.no_inflation(liabilities, shared, p.medical_inflation, p.expense_inflation))
 
 
-def one_pension(book: Workbook, one: pd.Series, factor: float) -> None:
+def one_pension(book: Workbook, one: pd.Series, factor: float, shared: SharedBasis) -> None:
     book.say(
         f"Take the beneficiary of median age in this file: a {one['sex']} {one['type']} of "
         f"{one['age']}. Each 1 a year of that pension needs a reserve of **{factor:.2f}**."
     )
+    table = shared.tables[one["sex"]]
+    used = reserves.pension_factor(table, shared.curve, one["type"], one["age"], shared.year)
+    book.compare("reserve for one pension", factor, used.item(), "the best estimate or any SCR")
+
+
+def as_reserved(
+    book: Workbook,
+    by_life: Mapping[str, Floats],
+    everyone: Pensioners,
+    lives: Pensioners,
+    basis: reserves.Basis,
+) -> None:
+    """Later steps value the lives again, so they miss an edit to `by_life`."""
+    used = {
+        "pensions": reserves.pensions(everyone, basis),
+        "assistance": reserves.assistance(everyone, basis),
+        "expenses": reserves.expenses(lives, basis),
+    }
+    unmoved = "the total best estimate, the simulated SCRs or the standard formula's shocked values"
+    for name, each in used.items():
+        book.compare(f"reserve for {name}", by_life[name].sum(), each.sum(), unmoved)
 
 
 def pension_factors(factors: Mapping[str, Floats], table: LifeTable, top: float) -> Figure:

@@ -14,6 +14,12 @@ from lifebooks.exhibits.compensation.wording import bounds, simulated
 from lifebooks.plots import compensation as plots
 from lifebooks.workbook.book import Workbook
 
+_GRID_ERROR = 0.01  # of an SCR by convolution
+_ON_THE_CONVOLUTION = (
+    "the SCRs by convolution (computed_scr), the ranges that the history of revisions leaves or "
+    "the elasticities"
+)
+_ON_ONE_FREQUENCY = f"the cost of every future year's revisions, {_ON_THE_CONVOLUTION}"
 _LAW_FORMATS = {
     "Scale": ",.3f",
     "Shape": ",.3f",
@@ -114,10 +120,47 @@ def expected_revisions(book: Workbook, next_year: float, lifetime: float | None)
     )
 
 
+def as_revised(book: Workbook, exposed: Floats, mean_rise: float) -> None:
+    """`exposed` are the reserves open to revision."""
+    revision = book.results["revision"]
+    book.compare(
+        "expected cost of next year's revisions",
+        revision["expected_cost"],
+        revision["frequency"] * mean_rise * exposed.sum(),
+        _ON_ONE_FREQUENCY,
+    )
+
+
 def computed(book: Workbook, scr: Mapping[str, float], total: float) -> None:
     book.record({"computed_scr": {**scr, "total": total}})
     parts = ", ".join(f"{name} {value:,.0f}" for name, value in scr.items())
     book.say(f"By convolution the total is **{total:,.0f} {book.unit}**: {parts}.")
+
+
+def against_simulation(
+    book: Workbook, exact: Mapping[str, float], risks: Mapping[str, Risk]
+) -> None:
+    """The convolution starts again from the inputs, so it misses an edit to a simulated step."""
+    for name, value in exact.items():
+        simulated_scr = book.results["scr"][name]
+        below, above = _sampling_reach(risks[name], book.parameters.confidence)
+        slack = _GRID_ERROR * value + 1
+        if not -below - slack <= value - simulated_scr <= above + slack:
+            unmoved = _ON_ONE_FREQUENCY if name == "revision" else _ON_THE_CONVOLUTION
+            book.warn(
+                f"The simulated {name} SCR, {simulated_scr:,.0f}, is further from the "
+                f"convolution's {value:,.0f} than sampling error allows. If a step was edited, the "
+                f"total SCR follows it, but the edit did not reach {unmoved}."
+            )
+
+
+def _sampling_reach(risk: Risk, level: float) -> tuple[float, float]:
+    """How far the true SCR can lie below and above the sample's, in all but one run in 10,000."""
+    count = len(risk.consumed)
+    margin = 4 * np.sqrt(level * (1 - level) / count) + 2 / count
+    ranks = np.clip([level - margin, level, level + margin], 0, 1)
+    low, centre, high = np.quantile(risk.unexpected, ranks).clip(0)
+    return centre - low if ranks[0] > 0 else np.inf, high - centre if ranks[2] < 1 else np.inf
 
 
 def revision_range(book: Workbook, found: RevisionRange, total: Estimate, count: int) -> None:

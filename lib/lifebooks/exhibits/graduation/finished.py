@@ -38,15 +38,30 @@ def listing(book: Workbook, table: LifeTable, survivors: ArrayLike, years: Array
     digits = dict(zip(columns, [".5f", ",.0f", ".2f"], strict=True))
     book.table(rows[rows.index % 10 == 5], "The finished table, every tenth age", digits)
     book.table(rows, "The finished table", digits, show=False)
+    unmoved = "the answer or life_table.csv"
+    book.compare("listed expectation of life", years, table.expectation(table.ages), unmoved)
+    alive = table.survival(table.first_age)[: len(table.q)]
+    shares = np.asarray(survivors) / np.asarray(survivors)[0]
+    book.compare("listed share of survivors", shares, alive, unmoved)
 
 
-def expectation(book: Workbook, age: int, life: Estimate) -> None:
+def expectation(book: Workbook, age: int, graduated: Estimate, years: ArrayLike) -> None:
+    """`years` is the finished table's. `graduated` is the graduation's, and gives the interval."""
+    value = np.asarray(years, dtype=np.float64).item()
+    ratio = value / graduated.value
+    life = Estimate(value, graduated.low * ratio, graduated.high * ratio)
     found = {"age": age, "years": life.value, "low": life.low, "high": life.high}
     book.record({"expectation": found})
     book.say(
         f"The expectation of life at {age} is **{life.value:.2f} years**, with a 95% interval of "
         f"{life.low:.2f} to {life.high:.2f}."
     )
+    if not np.isclose(ratio, 1, rtol=1e-7):
+        book.warn(
+            f"This copy's table is not the graduation as fitted, which gives {graduated.value:.2f} "
+            f"years at {age}. The expectation is the table's own. The tests, the AIC and the "
+            "interval's relative width did not follow the edit: they are the graduation's."
+        )
 
 
 def improvement_factors(book: Workbook) -> None:

@@ -23,6 +23,7 @@ from lifebooks.exhibits.longevity.simulated import (
     sources,
     total_assets,
 )
+from lifebooks.exhibits.shocks import own_shock
 
 __all__ = [
     "answer",
@@ -38,6 +39,7 @@ __all__ = [
     "one_annuity",
     "one_year",
     "origins",
+    "own_shock",
     "portfolio",
     "prices",
     "published_case",

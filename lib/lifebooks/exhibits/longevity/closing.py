@@ -65,7 +65,12 @@ def checks(
             np.minimum(runs["B"].value - runs["A"].value, 0)
         ),
     }
-    book.check({claim: np.abs(gap).max() <= ROUNDING * bel for claim, gap in gaps.items()})
+    book.check(
+        {claim: np.abs(gap).max() <= ROUNDING * bel for claim, gap in gaps.items()},
+        "The simulations read the lives and the basis, not the payments. So to load every payment, "
+        "as for expenses, add lives = replace(lives, amount=1.02 * lives.amount) where the lives "
+        "are read.",
+    )
     average = mean(chance_only.value / bel)
     book.say(
         f"With chance deaths alone, {len(chance_only.value):,} scenarios average "

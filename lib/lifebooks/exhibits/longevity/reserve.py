@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifebooks.basis.basis import Basis
 from lifebooks.capital.annuitants import Annuitants
 from lifebooks.capital.liabilities import Liabilities
-from lifebooks.capital.longevity_shock import RUN_OFFS, shocked_rates
+from lifebooks.capital.longevity_shock import RUN_OFFS
 from lifebooks.capital.risk_margin import Regime, modified_duration
 from lifebooks.core import Curve, Floats
 from lifebooks.plots import longevity as plots
@@ -36,7 +37,7 @@ def portfolio(book: Workbook, lives: Annuitants) -> None:
     book.record({"portfolio": {"annuities": len(lives), "annual_amount": lives.amount.sum()}})
 
 
-def one_annuity(book: Workbook, terms: pd.Series, value: float) -> None:
+def one_annuity(book: Workbook, terms: pd.Series, value: float, liabilities: Liabilities) -> None:
     who = {"male": "a man", "female": "a woman"}[terms["sex"]]
     clauses = [f"{who} of {terms['age']}"]
     if terms["spouse_share"]:
@@ -48,6 +49,19 @@ def one_annuity(book: Workbook, terms: pd.Series, value: float) -> None:
         f"Take an annuity from the middle of this portfolio: {', '.join(clauses)}. It is worth "
         f"**{value:.2f}** times its first payment."
     )
+    used = _value_of_one(terms, liabilities)
+    book.compare("value of one annuity", value, used, "the best estimate or any capital figure")
+
+
+def _value_of_one(terms: pd.Series, liabilities: Liabilities) -> float:
+    """For a first payment of 1, by the code that values the portfolio."""
+    columns = {name: terms[name] for name in ("id", "age", "escalation", "spouse_age")}
+    columns |= {"female": terms["sex"] == "female", "amount": 1.0}
+    columns |= {"spouse_female": terms["spouse_sex"] == "female"}
+    columns |= {"guarantee": terms["guarantee_years"], "spouse_share": terms["spouse_share"]}
+    one = Annuitants(**{name: np.array([value]) for name, value in columns.items()})
+    alone = Liabilities.of(one, *liabilities.tables, liabilities.curve, liabilities.year)
+    return alone.best_estimate
 
 
 def best_estimate(book: Workbook, liabilities: Liabilities, bel: float) -> None:
@@ -63,7 +77,7 @@ def best_estimate(book: Workbook, liabilities: Liabilities, bel: float) -> None:
 
 
 def standard_formula(
-    book: Workbook, liabilities: Liabilities, shocked_payments: Floats, scr: float
+    book: Workbook, liabilities: Liabilities, shocked_payments: Floats, scr: float, shocked: Basis
 ) -> None:
     by_payee, payments = _by_payee(liabilities), liabilities.cash_flows()
     flows = {"year": by_payee.index, "best_estimate": payments, "shocked": shocked_payments}
@@ -79,22 +93,21 @@ def standard_formula(
         f"The SCR is **{scr:{book.money}} {book.unit}**, or {scr / liabilities.best_estimate:.1%} "
         "of the best estimate."
     )
-    as_stated = liabilities.cash_flows(shocked_rates(liabilities, book.parameters.longevity_shock))
-    if not np.allclose(as_stated, shocked_payments, rtol=1e-9):
-        book.warn(
-            "This copy of the workbook has a shock of its own, in place of the level "
-            f"{book.parameters.longevity_shock:.0%} among its parameters. The standard formula's "
-            "figures are on that shock."
-        )
+    on_shocked = max(liabilities.value_on(shocked) - liabilities.best_estimate, 0)
+    bel = liabilities.best_estimate  # the SCR is a difference, so its rounding is the reserve's
+    if abs(scr - on_shocked) > 1e-9 * bel:
+        book.compare("SCR", scr, on_shocked, "the shape of its run-off or the internal models")
 
 
-def run_offs(book: Workbook, future_scr: pd.DataFrame) -> None:
+def run_offs(book: Workbook, future_scr: pd.DataFrame, drivers: pd.DataFrame) -> None:
     named = future_scr.rename(columns=RUN_OFFS).rename_axis("Year")
     book.table(named, f"SCR by year ({book.unit})", book.money, show=False)
     book.figure(
         plots.run_offs(dict(named.items()), book.unit),
         alt="The SCR in each future year, recalculated in full and under two simplified run-offs.",
     )
+    used = (book.results["standard_formula"]["scr"] * drivers / drivers.loc[0]).fillna(0)
+    book.compare("future SCR", future_scr, used, "the risk margins")
 
 
 def margin_curve(book: Workbook, curve: Curve, liabilities: Liabilities) -> None:

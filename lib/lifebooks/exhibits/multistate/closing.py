@@ -12,6 +12,7 @@ from lifebooks.capital.standard_formula import Shocks, aggregate
 from lifebooks.core import Floats
 from lifebooks.exhibits.multistate.contract import money
 from lifebooks.inputs import contracts
+from lifebooks.inputs.journal import apart
 from lifebooks.multistate import cautions, safe_side, stresses
 from lifebooks.multistate.contract import Contract
 from lifebooks.multistate.kolmogorov import cash_flows
@@ -119,7 +120,9 @@ def checks(
     }
     if model.contract.premium and book.results["technical_rate"] is None:
         identities["The premium leaves no reserve at entry"] = abs(best.at_entry) < slack
-    book.check(identities)
+    loaded = not identities.get("The premium leaves no reserve at entry", True)
+    advice = "A loaded premium is meant to leave a reserve below zero at entry."
+    book.check(identities, advice if loaded else "")
 
 
 def published_cases(book: Workbook) -> None:
@@ -128,7 +131,8 @@ def published_cases(book: Workbook) -> None:
     for name, printed in _PRINTED.items():
         label = name.replace("_", " ")
         rows[f"Case {label}, printed"] = printed
-        rows[f"Case {label}, here"] = _as_printed(contracts.read_contract(name))
+        with apart():
+            rows[f"Case {label}, here"] = _as_printed(contracts.read_contract(name))
     formats = {row: ".5f" if "1.1" in row else ",.2f" for row in rows}
     book.table(pd.DataFrame(rows, _COLUMNS, dtype=float).T, "Beside Balau's figures", formats)
 

@@ -79,9 +79,16 @@ def best_estimate(book: Workbook, best: Reserves) -> None:
     book.say(f"On the best estimate the reserve at entry is {size}.")
 
 
-def sums_at_risk(book: Workbook, by_move: Mapping[str, pd.Series]) -> None:
+def sums_at_risk(book: Workbook, by_move: Mapping[str, pd.Series], best: Reserves) -> None:
     """At a few of the anniversaries after entry."""
     after_entry = pd.DataFrame(by_move).iloc[1:]
     few = after_entry.iloc[:: -(-len(after_entry) // _AGES_ACROSS)]
     table = few.rename(index=lambda age: f"Age {age:g}").T.rename_axis("Transition")
     book.table(table, f"Sums at risk on the best estimate ({book.unit})", book.money)
+    held = best.by_year()
+    used = {
+        move.name: move.benefit_before(held.index) + held[move.target] - held[move.source]
+        for move in best.model.contract.transitions
+    }
+    unmoved = "the worst case or any other reserve"
+    book.compare("sum at risk", pd.DataFrame(by_move), pd.DataFrame(used), unmoved)

@@ -18,6 +18,7 @@ from lifebooks.exhibits.projection.fits import (
     three_ways,
 )
 from lifebooks.exhibits.projection.future import (
+    as_projected,
     bands,
     expectation,
     expectations,
@@ -30,6 +31,7 @@ from lifebooks.exhibits.projection.future import (
 
 __all__ = [
     "answer",
+    "as_projected",
     "backtest_dates",
     "bands",
     "checks",

@@ -8,6 +8,7 @@ import pandas as pd
 from lifebooks.core import LifeTable
 from lifebooks.exhibits.projection import choose
 from lifebooks.exhibits.projection.fits import title
+from lifebooks.inputs.journal import apart
 from lifebooks.inputs.population import read_printed_portugal
 from lifebooks.mortality.arima import Arima, fit_arima
 from lifebooks.mortality.backtest import BASELINE
@@ -96,6 +97,7 @@ def published_case(book: Workbook) -> None:
     book.table(table, "Portugal, beside Nkwenti (2015)", ".5g")
 
 
+@apart()
 def published_figures() -> dict[str, tuple[float, float]]:
     """Each of Nkwenti's figures as printed, and as found again from the printed parameters."""
     by_age, by_year = read_printed_portugal()

@@ -9,7 +9,7 @@ from lifebooks.core import Curve, Floats, LifeTable
 from lifebooks.exhibits.projection import choose
 from lifebooks.mortality.arima import KPSS_5_PER_CENT, Arima, diagnostics, kpss_of_changes
 from lifebooks.mortality.expectation import cohort_expectations, period_expectations
-from lifebooks.mortality.family import Terms
+from lifebooks.mortality.family import Fit, Terms
 from lifebooks.mortality.forecast import trend_input
 from lifebooks.mortality.poisson import to_probability
 from lifebooks.mortality.projection import Projection
@@ -23,13 +23,20 @@ _TESTS = {
 }
 
 
-def past_pace(book: Workbook, drift: float, improvement: pd.Series) -> None:
+def past_pace(book: Workbook, drift: float, improvement: pd.Series, fit: Fit) -> None:
     way = "fallen" if drift < 0 else "risen"
     book.say(f"Lee-Carter's index has {way} by **{abs(drift):.3g}** a year on average.")
     book.figure(
         plots.improvement(improvement),
         alt="The yearly fall in the death rate at each age, at the average pace of the past.",
     )
+    k = pd.Series(fit.terms.k[0], fit.population.years).dropna()
+    average = (k.iloc[-1] - k.iloc[0]) / (k.index[-1] - k.index[0])
+    unmoved = "the projection, its tables or the answer"
+    book.compare("drift", drift, average, unmoved)
+    if np.isclose(drift, average):
+        rates = 1 - np.exp(fit.terms.factors[0] * average)
+        book.compare("rate of improvement", improvement, rates, unmoved)
 
 
 def trend(book: Workbook, projection: Projection) -> None:
@@ -90,6 +97,16 @@ def expectation(book: Workbook, age: int, year: int, period: float, cohort: floa
         f"A life aged {age} in {year} can expect {period:.2f} more years on that year's rates, and "
         f"**{cohort:.2f}** on the rates of the years to come."
     )
+
+
+def as_projected(book: Workbook, projection: Projection, table: LifeTable) -> None:
+    """The scenarios start again from the projection, so they miss an edit made after it."""
+    life, projected = book.results["expectation"], projection.ahead.table(projection.closure)
+    unmoved = "the bands, the lower and upper tables or the comparison of models"
+    book.compare("projected q", table.q, projected.q, unmoved)
+    on_table = table.period().expectation(life["age"]), table.expectation(life["age"])
+    here = life["period"], life["cohort"]
+    book.compare("expectation of life", here, np.ravel(on_table), f"the annuity, {unmoved}")
 
 
 def expectations(book: Workbook, table: LifeTable, past: LifeTable, age: int) -> None:

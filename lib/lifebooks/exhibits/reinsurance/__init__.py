@@ -1,6 +1,7 @@
 """Workbook 06's exhibits. Each shows one result in the `book`, and records it."""
 
 from lifebooks.exhibits.reinsurance.closing import answer, buyers_table, checks, origins
+from lifebooks.exhibits.reinsurance.edits import as_shortened, as_valued, shock_titles
 from lifebooks.exhibits.reinsurance.published import published_case
 from lifebooks.exhibits.reinsurance.reserve import (
     adjustments,
@@ -38,6 +39,8 @@ __all__ = [
     "accuracy",
     "adjustments",
     "answer",
+    "as_shortened",
+    "as_valued",
     "basis",
     "buyers_table",
     "by_claim",
@@ -62,6 +65,7 @@ __all__ = [
     "recoveries",
     "risk_margins",
     "rough_totals",
+    "shock_titles",
     "shocks",
     "spread",
     "treaty_tables",

@@ -7,6 +7,7 @@ from lifebooks import read_table
 from lifebooks.capital.risk_margin import risk_margin
 from lifebooks.core import Curve, Floats
 from lifebooks.inputs.claims import read_claims
+from lifebooks.inputs.journal import apart
 from lifebooks.reinsurance import capital
 from lifebooks.reinsurance.claims import Basis, index_from
 from lifebooks.reinsurance.impairment import impair
@@ -28,6 +29,7 @@ def published_case(book: Workbook) -> None:
     book.table(table, "Elamrani's case (GBP)", formats)
 
 
+@apart()
 def published_figures() -> dict[str, tuple[float, float]]:
     """Each figure as printed, and as found here."""
     man, cover = read_claims("sample:elamrani_claim.csv"), parse_layers("unlimited xs 2m")

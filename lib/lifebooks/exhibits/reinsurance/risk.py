@@ -85,17 +85,15 @@ def _strays(cost: Floats, expected: float, slack: float) -> bool:
     return abs(mean.value - expected) > 2 * (mean.high - mean.value) + slack
 
 
-def shocks(book: Workbook, gross: Mapping[str, float], ceded: Mapping[str, pd.Series]) -> None:
+def shocks(
+    book: Workbook,
+    gross: Mapping[str, float],
+    ceded: Mapping[str, pd.Series],
+    titles: Mapping[str, str],
+) -> None:
     """By shock: the rise in the gross cost, and in each treaty's recoveries."""
-    p = book.parameters
     impacts = pd.DataFrame({key: {"gross": gross[key], **ceded[key]} for key in gross})
     book.record({"shocks": impacts})
-    titles = {
-        "longevity": f"Mortality −{p.longevity_shock * 100:g}%",
-        "no_impairment": "No impairment",
-        "inflation": f"Inflation +{p.inflation_shock * 100:g}%",
-        "discount": f"Discount −{p.discount_shock * 100:g}%",
-    }
     rises = impacts.rename(index=str.title, columns=titles).T
     title = f"Rise in the gross cost, and in each treaty's recoveries ({book.unit})"
     book.table(rises, title, ",.0f")

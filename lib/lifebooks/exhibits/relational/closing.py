@@ -11,6 +11,7 @@ from lifebooks.exhibits.relational.choose import PAPER_AGES
 from lifebooks.exhibits.relational.fits import Relations, why_chosen
 from lifebooks.inputs import read_table
 from lifebooks.inputs.experience import read_experience
+from lifebooks.inputs.journal import apart
 from lifebooks.mortality import poisson
 from lifebooks.mortality.experience import Experience
 from lifebooks.mortality.relational import TITLES, fit_relation
@@ -29,6 +30,7 @@ def answer(book: Workbook, data: Experience, basis: Reserving, overall: Estimate
     results = book.results
     chosen, life, impacts = results["model"], results["expectation"], results["reserve_impact"]
     kind, impact = next(iter(impacts[chosen].items()))
+    used, earned = (results["credibility"][key] for key in ("used", "buhlmann"))
     whose = "the Portuguese sample" if book.parameters.experience.is_sample else data.source
     book.answer(
         f"The experience is {whose}. At ages {data.ages[0]} to {data.ages[-1]} the portfolio had "
@@ -40,7 +42,8 @@ def answer(book: Workbook, data: Experience, basis: Reserving, overall: Estimate
         ("Actual over expected deaths", overall.value, ".1%"),
         (f"Expectation of life at {life['age']}, years", life["years"], ".2f"),
         (f"Change in {kind}s' reserve", impact, "+.1%"),
-        ("Credibility of the experience", results["credibility"]["buhlmann"], ".0%"),
+        ("Weight given to the experience", used, ".0%"),
+        *([] if used == earned else [("Credibility earned, not applied", earned, ".0%")]),
     )
 
 
@@ -93,6 +96,7 @@ def published_case(book: Workbook) -> None:
     book.table(published_figures(), "Least squares, beside Nkwenti (2015), Tables 5 and 7", ".5f")
 
 
+@apart()
 def published_figures() -> pd.DataFrame:
     portugal = read_table(REFERENCE)
     table = pd.DataFrame(index=["Cox θ", "PLT factor", "Brass intercept", "Brass slope"])

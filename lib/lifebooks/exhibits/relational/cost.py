@@ -1,9 +1,10 @@
 """The weight on the experience, the table that follows, and its cost in reserves."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
+from lifebooks.compensation.reserves import pension_factor
 from lifebooks.core import Floats, LifeTable
 from lifebooks.exhibits.relational.fits import OWN
 from lifebooks.mortality.relational import TITLES, Relation
@@ -77,11 +78,20 @@ def basis_and_doubts(book: Workbook, basis: Reserving, relation: Relation) -> No
         book.warn(text)
 
 
-def one_pension(book: Workbook, age: int, static: float, own: float) -> None:
+def one_pension(
+    book: Workbook,
+    basis: Reserving,
+    age: int,
+    pension: Callable[[LifeTable], float],
+    table: LifeTable,
+) -> None:
+    static, own = pension(basis.static), pension(table)
     book.say(
         f"At {age}, a pension of 1 a year for life is worth {static:.3f} on the static table and "
         f"**{own:.3f}** on the portfolio's, a change of {own / static - 1:+.1%}."
     )
+    used = pension_factor(table, basis.curve, "victim", age, basis.year)
+    book.compare(f"value of a pension at {age}", own, used.item(), "the changes in reserve")
 
 
 def impacts(book: Workbook, basis: Reserving, impact: pd.DataFrame) -> None:
