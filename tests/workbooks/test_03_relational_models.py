@@ -196,7 +196,8 @@ def test_the_notebook_s_formulas_are_the_library_s(tmp_path):
         results = results_of("03", tmp_path, credibility="auto", prior_spread=0.05)
     expected = results["total_deaths"] / results["actual_over_expected"]
     assert results["credibility"]["used"] == pytest.approx(buhlmann_credibility(expected, 0.05))
-    _, age, *pensions = shown.call_args.args
+    _, basis, age, pension, own = shown.call_args.args
+    pensions = [pension(basis.static), pension(own)]
     tables = read_table("soa:32006"), read_table(tmp_path / "portfolio_table.csv")
     monthly = [annuity(table, Curve.flat(0.045), age, per_year=12) for table in tables]
     assert pensions == pytest.approx(monthly)

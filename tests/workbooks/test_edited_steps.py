@@ -85,6 +85,13 @@ def test_a_copys_own_shocks_are_labelled_as_they_are():
     assert "(Inflation +1%)" in warned
 
 
+def test_an_unedited_shock_to_a_curve_with_few_terms_is_not_a_copys_own(write):
+    assert (
+        "own"
+        not in edited("06", {}, curve=write("term,spot\n1,0.01\n10,0.03\n60,0.04\n"))[1].split()
+    )
+
+
 def test_claimants_can_be_shocked_by_age():
     falls = ("0.1", "lambda age: 0.25 if age < 80 else 0.1", "0.25")
     runs = [edited("06", {LEVEL_06: f"longevity_shock({fall}"})[0] for fall in falls]
@@ -127,9 +134,9 @@ def test_expenses_go_on_the_lives_as_the_failed_check_says():
 
 
 def test_the_key_figure_is_the_weight_that_was_used():
-    figures = {each["label"]: each["value"] for each in edited("03", {})[0]["summary"]["figures"]}
-    assert figures["Weight given to the experience"] == 1
-    assert figures["Credibility earned, not applied"] < 1
+    weight = edited("03", {})[0]["summary"]["figures"][-1]
+    assert weight["value"] == 1
+    assert "the 94% earned is not applied" in weight["label"]
 
 
 @pytest.mark.parametrize(("workbook", "published"), [("06", "ogden7"), ("07", "case_2")])

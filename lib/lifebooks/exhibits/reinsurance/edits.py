@@ -46,9 +46,11 @@ def shock_titles(
         before, after = (each.index[1:] / each.index[:-1] for each in (basis, shocked["inflation"]))
         titles["inflation"] = _moved(book, "Inflation", after - before, p.inflation_shock)
     if "discount" in shocked:
-        t = np.arange(1, basis.years + 1)
-        before, after = (b.curve.discount(t) ** (-1 / t) for b in (basis, shocked["discount"]))
-        titles["discount"] = _moved(book, "Discount", after - before, -p.discount_shock)
+        t, stated = np.arange(1, basis.years + 1), -p.discount_shock
+        # Between its terms a shifted curve's rates need not move by exactly the shift.
+        curves = basis.curve.shifted(stated), shocked["discount"].curve
+        as_stated, used = (curve.discount(t) ** (-1 / t) for curve in curves)
+        titles["discount"] = _moved(book, "Discount", stated + used - as_stated, stated)
     return titles
 
 
@@ -70,8 +72,8 @@ def _moved(book: Workbook, what: str, changes: Floats, stated: float) -> str:
         return _title(what, np.array([stated]))
     title = _title(what, changes)
     book.warn(
-        f"This copy of the workbook has its own {what.lower()} shock ({title}), in place of the "
-        f"{abs(stated) * 100:g}% among its parameters. The figures are on its own."
+        f"This copy of the workbook has its own {what.lower()} shock, in place of the "
+        f"{abs(stated) * 100:g}% among its parameters. The figures are on its own ({title})."
     )
     return title
 

@@ -31,6 +31,7 @@ def answer(book: Workbook, data: Experience, basis: Reserving, overall: Estimate
     chosen, life, impacts = results["model"], results["expectation"], results["reserve_impact"]
     kind, impact = next(iter(impacts[chosen].items()))
     used, earned = (results["credibility"][key] for key in ("used", "buhlmann"))
+    unapplied = "" if used == earned else f" (the {earned:.0%} earned is not applied)"
     whose = "the Portuguese sample" if book.parameters.experience.is_sample else data.source
     book.answer(
         f"The experience is {whose}. At ages {data.ages[0]} to {data.ages[-1]} the portfolio had "
@@ -42,8 +43,7 @@ def answer(book: Workbook, data: Experience, basis: Reserving, overall: Estimate
         ("Actual over expected deaths", overall.value, ".1%"),
         (f"Expectation of life at {life['age']}, years", life["years"], ".2f"),
         (f"Change in {kind}s' reserve", impact, "+.1%"),
-        ("Weight given to the experience", used, ".0%"),
-        *([] if used == earned else [("Credibility earned, not applied", earned, ".0%")]),
+        (f"Weight on the experience{unapplied}", used, ".0%"),
     )
 
 
