@@ -29,8 +29,14 @@ def edited(workbook, edits, output_dir=None, **parameters):
     [
         ("01", "[0.5 + table", "[1 + table", "the answer or life_table.csv"),
         ("02", "/ (until - since)", "/ 20", "the projection"),
-        ("02", "= ahead.table(ending),", "= ahead.table(ending).scaled(0.9),", "the bands"),
-        ("02", "cohort_years = 0.5", "cohort_years = 1", "the annuity, the bands"),
+        pytest.param(
+            "02",
+            "= ahead.table(ending),",
+            "= ahead.table(ending).scaled(0.9),",
+            "the bands",
+            marks=slow,
+        ),
+        pytest.param("02", "cohort_years = 0.5", "cohort_years = 1", "the annuity", marks=slow),
         ("03", "+ 13 / 24", "+ 1", "the changes in reserve"),
         ("04", "b = pension_level", "b = 1.02 * pension_level", "the best estimate or any SCR"),
         pytest.param(
@@ -42,7 +48,7 @@ def edited(workbook, edits, output_dir=None, **parameters):
         ("05", "+ one.spouse_share *", "+ 0.5 * one.spouse_share *", "the best estimate"),
         pytest.param("05", "= (scr * drivers", "= (2 * scr * drivers", "the risk", marks=slow),
         ("06", "sum(np.clip(c", "sum(0.8 * np.clip(c", "the value of any recovery"),
-        ("06", "charge = rules", "charge = 2 * rules", "the shortcuts"),
+        pytest.param("06", "charge = rules", "charge = 2 * rules", "the shortcuts", marks=slow),
         ("07", "+ V[move.target] - V[move.source]", "", "the worst case"),
     ],
 )
@@ -69,7 +75,11 @@ def test_a_shock_by_age_is_recorded_and_told(workbook):
 
 
 @pytest.mark.parametrize(
-    "mean", [{}, {"frequency * law.mean(cap) * v.sum()": "law.mean(cap) * f @ v"}]
+    "mean",
+    [
+        {},
+        pytest.param({"frequency * law.mean(cap) * v.sum()": "law.mean(cap) * f @ v"}, marks=slow),
+    ],
 )
 def test_a_frequency_by_age_names_the_figures_left_behind(mean):
     by_age = "np.where(lives.age[revisable] < 50, 2 * frequency, frequency)"
