@@ -44,10 +44,12 @@ def with_spouses(book):
 def compare(name, path, options):
     ours = seconds(partial(read_annuitants, path), 3)
     theirs = seconds(partial(pd.read_csv, path, **options), 3)
+    with pd.option_context("mode.string_storage", "python"):
+        without_arrow = seconds(partial(pd.read_csv, path, **options), 3)
     alone = subprocess.run([sys.executable, __file__, path], capture_output=True, check=True)
     print(
         f"{name}: {ours:.2f} s, {ours / theirs:.1f} times pandas.read_csv (goal: {GOAL} or less), "
-        f"in {float(alone.stdout):.0f} MB"
+        f"or {ours / without_arrow:.1f} times it with Python's strings, in {float(alone.stdout):.0f} MB"
     )
 
 

@@ -38,6 +38,7 @@ def answers(address):
         return False
 
 
+@pytest.mark.slow
 def test_from_the_start_page_a_workbook_runs_and_its_figure_follows_a_slider(browser, lab):
     expect.set_options(timeout=120_000)
     page = browser.new_page(viewport={"width": 1300, "height": 30_000})

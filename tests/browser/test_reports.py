@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from lifebooks.workbook.notebook import workbook_names
 from notebook_runs import ROOT, command
 
+pytestmark = pytest.mark.slow
 REPORTS = [f"{name}/report.html" for name in workbook_names()]
 PHONE, A4_TEXT = 375, 672  # widths in pixels
 LEFT_OVERS = r"Warning:|Traceback|0x[0-9a-f]{6}|dtype|\bnan\b|\binf\b|np\.|VBox|\$|\\[a-z]{3}|\*\*"

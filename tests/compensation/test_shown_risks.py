@@ -46,7 +46,7 @@ def test_a_deviation_is_the_samples_own_and_inside_its_interval():
 @pytest.mark.parametrize(("kind", "age"), [("victim", 0), ("spouse", 50), ("orphan", 14)])
 def test_the_notebooks_one_pension_has_the_librarys_factor(write, monkeypatch, kind, age):
     shown = []
-    monkeypatch.setattr(show, "one_pension", lambda book, one, factor: shown.append(factor))
+    monkeypatch.setattr(show, "one_pension", lambda book, one, factor, _: shown.append(factor))
     path = write(f"id,type,sex,age,annual_pension\nA,{kind},F,{age},9000")
     results_of("04", pensioners=path, curve=0.03, scenarios=10)
     assert shown == [pytest.approx(reserves.pension_factor(TABLE, Curve.flat(0.03), kind, age))]

@@ -55,6 +55,7 @@ def test_init_never_overwrites(tmp_path, capsys):
     assert (tmp_path / "study.yaml").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_bad_file_gets_one_message_and_loses_nothing(tmp_path, write):
     folder = tmp_path / "relatório de 2026"
     good = (ROOT / "data" / "portugal_market_experience.csv").read_text()
@@ -165,6 +166,7 @@ def is_alive(process):
         return False
 
 
+@pytest.mark.slow
 def test_plain_papermill_runs_a_workbook_and_refuses_a_misspelling(tmp_path):
     def papermill(*parameters):
         notebook = ROOT / "notebooks" / "07_worst_case_thiele.ipynb"

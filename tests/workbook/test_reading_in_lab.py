@@ -76,6 +76,7 @@ def test_its_prose_gives_no_order_that_a_still_picture_cannot_obey(path):
     assert re.findall(r"Move the slider|\bTry |\bSee how|\bStretch |\bChange the", prose) == []
 
 
+@pytest.mark.slow
 def test_nbval_fails_a_wrong_number(tmp_path):
     text = (ROOT / "notebooks" / "07_worst_case_thiele.ipynb").read_text("utf-8")
     assert "**0.65464**" in text

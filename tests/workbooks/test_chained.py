@@ -7,6 +7,7 @@ from lifebooks import annuity, read_curve, read_table
 from notebook_runs import command, numbers_in, published_file, results_of
 
 
+@pytest.mark.slow
 def test_02_feeds_03_and_03_feeds_05_on_the_portuguese_files(tmp_path, write):
     deaths, exposures = (published_file(f"hmd/PRT.{n}_1x1.txt") for n in ("Deaths", "Exposures"))
     write("id,sex,age,annual_amount\nA,M,65,1000", "one.csv")
