@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
+from lifebooks.errors import InputError
 from lifebooks.inputs.population import read_population
+from lifebooks.mortality.fitting import fit
+from lifebooks.mortality.forecast import Forecast
 from lifebooks.mortality.population import Population
+from lifebooks.mortality.projection import Projector
 
 LAST_YEAR = 2019  # the pandemic is no part of any trend
 ORIGINS = range(1980, 2016, 5)
@@ -20,6 +24,14 @@ def read_histories(folder: Path) -> Histories:
             years = int(whole.years[0]), LAST_YEAR
             histories[path.name.split(".")[0], sex] = whole.within((0, 100), years)
     return histories
+
+
+def lee_carter(past: Population) -> Forecast | None:
+    """Workbook 02's default projection, or None where it would be refused."""
+    try:
+        return Projector(YEARS_AHEAD).project(fit("lc", past)).ahead
+    except InputError:
+        return None
 
 
 def halves(histories: Histories) -> list[list[str]]:

@@ -20,6 +20,7 @@ from scipy.special import expit, logit
 
 from lifebooks.core import Floats
 from lifebooks.improving import constants as shipped
+from lifebooks.improving.adaptive import fit_adaptive
 from lifebooks.improving.constants import Constants
 from lifebooks.improving.dynamics import Dynamics
 from lifebooks.improving.kalman import beliefs
@@ -104,7 +105,23 @@ def estimate(histories: Histories, pool: ProcessPoolExecutor) -> dict[str, Any]:
         moves = moves - np.clip(step, -0.5, 0.5)
         loss = (precision @ error**2 + weight @ log_variance) / weight.sum()
         print(f"Loss {loss:.5f}, largest step {np.abs(step).max():.3f}", flush=True)
-    return json.loads(json.dumps(constants_at(moves)), parse_float=lambda x: float(f"{float(x):.3g}"))
+    return json.loads(
+        json.dumps(constants_at(moves)), parse_float=lambda x: float(f"{float(x):.3g}")
+    )
+
+
+def sex_correlation(histories: Histories, constants: Constants) -> float:
+    """Between men's and women's errors in the mean of ln m at ages 60-89, ten years ahead."""
+    errors: dict[str, list[float]] = {"male": [], "female": []}
+    for (_, sex), data in histories.items():
+        for origin in (year for year in ORIGINS if year + 10 <= data.years[-1]):
+            fitted = fit_adaptive(
+                data.within((60, 89), (int(data.years[0]), origin)), (), constants
+            )
+            outcome = data.log_rates[60:90, origin + 10 - data.years[0]]
+            errors[sex].append(np.mean(fitted.log_rates(10)[:, -1] - outcome))
+    men, women = map(np.array, errors.values())
+    return round(float(men @ women / np.linalg.norm(men) / np.linalg.norm(women)), 2)
 
 
 if __name__ == "__main__":
@@ -114,4 +131,5 @@ if __name__ == "__main__":
         for half in halves(every):
             others = {key: data for key, data in every.items() if key[0] not in half}
             found["adaptive_without"].append({"countries": half, **estimate(others, workers)})
+    found["sex_correlation"] = sex_correlation(every, Constants.of(found["adaptive"]))
     shipped.FILE.write_text(json.dumps(shipped.stored() | found, indent=1) + "\n")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifebooks.capital.adaptive_paths import AdaptivePaths
 from lifebooks.capital.annuitants import SEXES
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.trend_models import LeeCarterPaths, Waves
@@ -39,9 +40,10 @@ class Scenarios:
 
     `size` multiplies the trend's volatility. A `credibility` makes it the one-year view: the first
     year's surprise stays in the level of mortality, and that share of it recurs in every later one.
+    The adaptive model revises its own forecast instead, whatever that share.
     """
 
-    trend: Waves | LeeCarterPaths | None = None
+    trend: Waves | LeeCarterPaths | AdaptivePaths | None = None
     size: float = 1.0
     breakthroughs: Breakthroughs | None = None
     credibility: float | None = None
@@ -81,16 +83,19 @@ class Scenarios:
         drawn = expected if self.credibility is None else expected[:1]
         scale: Floats = np.ones((BLOCK, *drawn.shape))
         cause_left: Floats = np.ones((BLOCK, len(drawn)))
-        if self.trend is not None:
-            scale = self.trend.draw(
-                np.random.default_rng([seed, 0, block]), BLOCK, drawn, self.size
-            )
+        rng = np.random.default_rng([seed, 0, block])
+        if self.credibility is not None and isinstance(self.trend, AdaptivePaths):
+            scale = self.trend.revise(rng, BLOCK, expected, self.size)
+        else:
+            if self.trend is not None:
+                scale = self.trend.draw(rng, BLOCK, drawn, self.size)
+            if self.credibility is not None:
+                revision = np.log1p(self.credibility * (scale - 1))
+                scale = scale * np.exp(revision * np.arange(len(expected))[:, None])
         if self.breakthroughs is not None:
             luck = np.random.default_rng([seed, 1, block]).random((len(drawn), BLOCK)).T
             events = np.cumsum(luck < self.breakthroughs.probability, axis=1)
             cause_left = np.power(1 - self.breakthroughs.reduction, events, dtype=np.float64)
         if self.credibility is not None:
-            revision = np.log1p(self.credibility * (scale - 1))
-            scale = scale * np.exp(revision * np.arange(len(expected))[:, None])
             cause_left = cause_left.repeat(len(expected), axis=1)
         return np.ascontiguousarray(scale), np.ascontiguousarray(cause_left)

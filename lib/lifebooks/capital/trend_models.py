@@ -85,7 +85,7 @@ class Waves(Shown):
 
     def to_frame(self) -> pd.DataFrame:
         volatility = {"wave": self.wave_volatility, "annual": self.annual_volatility}
-        frame = pd.DataFrame(volatility, _bands(self.edges)).add_suffix("_volatility")
+        frame = pd.DataFrame(volatility, band_labels(self.edges)).add_suffix("_volatility")
         return frame.assign(improvement=1 - self.mean)
 
 
@@ -124,7 +124,7 @@ class LeeCarterPaths(Shown):
         return np.exp(gap.repeat(bands // 2, axis=2) * self.volatility * size).transpose(1, 0, 2)
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"volatility": self.volatility}, _bands(self.edges))
+        return pd.DataFrame({"volatility": self.volatility}, band_labels(self.edges))
 
 
 def calibration_window(
@@ -142,7 +142,7 @@ def calibration_window(
         raise InputError(str(error).replace("Parameter ", "Parameter history_")) from None
 
 
-def _bands(edges: Ints) -> pd.MultiIndex:
+def band_labels(edges: Ints) -> pd.MultiIndex:
     ages = [f"{first}-{end - 1}" for first, end in pairwise(edges)]
     return pd.MultiIndex.from_product([["male", "female"], ages], names=["sex", "ages"])
 

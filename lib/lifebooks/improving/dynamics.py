@@ -10,6 +10,7 @@ from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from lifebooks.core import Floats, Ints
 from lifebooks.improving.constants import Constants, at_ages
+from lifebooks.mortality.model_error import smooth_shapes
 
 COHORTS_FROM = 45  # what marks a generation in youth says little of its old age
 LONG_TERM_PERSISTENCE = 0.98
@@ -34,12 +35,14 @@ class Dynamics:
 
     @cached_property
     def pace_shapes(self) -> Floats:
-        return at_ages(self.constants.pace, self.ages)[:, None] * _shapes(self.ages, _PACE_REACH)
+        return at_ages(self.constants.pace, self.ages)[:, None] * smooth_shapes(
+            self.ages, _PACE_REACH
+        )
 
     @cached_property
     def long_term_shapes(self) -> Floats:
         spread = self.constants.long_term_spread * self.long_term
-        return spread[:, None] * _shapes(self.ages, _LONG_TERM_REACH)
+        return spread[:, None] * smooth_shapes(self.ages, _LONG_TERM_REACH)
 
     @cached_property
     def parts(self) -> dict[str, slice]:
@@ -51,7 +54,9 @@ class Dynamics:
             "long_term": self.long_term_shapes.shape[1],
         }
         ends = np.cumsum(list(sizes.values()))
-        return {name: slice(end - n, end) for (name, n), end in zip(sizes.items(), ends, strict=True)}
+        return {
+            name: slice(end - n, end) for (name, n), end in zip(sizes.items(), ends, strict=True)
+        }
 
     @property
     def size(self) -> int:
@@ -81,7 +86,9 @@ class Dynamics:
         generations[:-2][:1] = constants.wave, constants.cohort
         generations[-2, 0] = constants.wave
         return block_diag(
-            self._by_age(at_ages(constants.step, self.ages), at_ages(constants.own_step, self.ages)),
+            self._by_age(
+                at_ages(constants.step, self.ages), at_ages(constants.own_step, self.ages)
+            ),
             generations,
             np.eye(pace.stop - pace.start),
             np.sqrt(1 - LONG_TERM_PERSISTENCE**2) * np.eye(long_term.stop - long_term.start),
@@ -97,7 +104,9 @@ class Dynamics:
     @cached_property
     def blips(self) -> Floats:
         constants = self.constants
-        return self._by_age(at_ages(constants.blip, self.ages), at_ages(constants.own_blip, self.ages))
+        return self._by_age(
+            at_ages(constants.blip, self.ages), at_ages(constants.own_blip, self.ages)
+        )
 
     @cached_property
     def noise_covariance(self) -> Floats:
@@ -122,12 +131,4 @@ class Dynamics:
             view = view @ self.move
 
     def _by_age(self, shared: Floats, own: Floats) -> Floats:
-        return np.hstack([shared[:, None] * _shapes(self.ages, _PACE_REACH), np.diag(own)])
-
-
-def _shapes(ages: Ints, reach: int) -> Floats:
-    """A level shape and some bumps. Ages d apart correlate at ½ + ½ exp(−d² / 2 reach²)."""
-    centres = np.arange(ages[0] - reach, ages[-1] + 2 * reach, reach)
-    bumps = np.exp(-(((ages[:, None] - centres) / reach) ** 2))
-    bumps /= np.linalg.norm(bumps, axis=1, keepdims=True)
-    return np.hstack([np.ones((len(ages), 1)), bumps]) / np.sqrt(2)
+        return np.hstack([shared[:, None] * smooth_shapes(self.ages, _PACE_REACH), np.diag(own)])

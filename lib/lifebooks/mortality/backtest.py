@@ -11,6 +11,7 @@ from lifebooks.mortality.arima import RANDOM_WALK, fit_arima
 from lifebooks.mortality.family import Model, Order
 from lifebooks.mortality.fitting import fit, projectable
 from lifebooks.mortality.forecast import forecast, trend_input
+from lifebooks.mortality.model_error import learnt
 from lifebooks.mortality.population import Population
 
 BASELINE = "no_change"
@@ -36,8 +37,9 @@ def backtest(
 ) -> pd.DataFrame:
     """For each model and the baseline: the error in ln m, its bias, and how often the band held.
 
-    Errors are weighted by deaths. A band holds process risk, drift uncertainty and the Poisson
-    noise of the outcome. Period terms follow a random walk unless `orders` names the model.
+    Errors are weighted by deaths. A band holds process risk, drift uncertainty, the model's
+    error and the Poisson noise of the outcome. Period terms follow a random walk unless `orders`
+    names the model.
     """
     if not last_years:
         return pd.DataFrame(columns=["error", "bias", "coverage", "unconverged"], dtype=float)
@@ -88,7 +90,8 @@ def _predictions(
         index = trend_input(fitted.terms.k, fitted.weights)[0]
         arima = None if order == RANDOM_WALK else fit_arima(index, order)
         ahead = forecast(fitted, horizon, arima, observed_jump_off=observed_jump_off)
-        yield name, ahead.log_rates(), ahead.log_variance(), fitted.converged
+        variance = ahead.log_variance() + learnt().variance(past.ages, horizon)
+        yield name, ahead.log_rates(), variance, fitted.converged
     # No change: the last rates seen, wandering as far each year as they have in the past.
     history = pd.DataFrame(np.where(weights.any(axis=0), past.log_rates, np.nan).T)
     latest, wander = history.ffill().iloc[-1].to_numpy(), (history.diff() ** 2).mean().to_numpy()

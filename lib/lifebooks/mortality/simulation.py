@@ -12,13 +12,17 @@ from lifebooks.core import Floats, Ints, LifeTable
 from lifebooks.mortality.closure import RISING_FROM, SLOPE_AGES
 from lifebooks.mortality.family import Terms
 from lifebooks.mortality.forecast import Closure, Forecast
+from lifebooks.mortality.model_error import ModelError, learnt, years_of_error
 
-SOURCES = ("process", "drift", "parameters")
+SOURCES = ("process", "drift", "parameters", "model")
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
-    """Scenario s takes its age terms from the column `replica[s]` of `a` and `factors`."""
+    """Scenario s takes its age terms from the column `replica[s]` of `a` and `factors`.
+
+    `model_errors` are those in the level and in the yearly pace, by age and scenario.
+    """
 
     forecast: Forecast
     closure: Closure
@@ -27,6 +31,7 @@ class Scenarios:
     factors: Floats
     k: Floats
     gamma: Floats | None
+    model_errors: tuple[Floats, Floats] | None = None
 
     def q(self, step: int, ages: tuple[int, int] | None = None) -> Floats:
         """Closed death probabilities in future year `step`, by age and scenario."""
@@ -41,6 +46,9 @@ class Scenarios:
         if self.gamma is not None:
             cohorts = self.gamma[self.forecast.cohort_of[rows, step]]
             log_rates += self.factors[-1, rows][:, self.replica] * cohorts
+        if self.model_errors is not None:
+            level, pace = self.model_errors
+            log_rates += level[rows] + years_of_error(step + 1) * pace[rows]
         if plain:
             return self.closure.unclosed(log_rates)
         return self.closure(log_rates, start)[first - start : last - start + 1]
@@ -73,6 +81,7 @@ def simulate(
     scenarios: int,
     seed: int,
     sources: Collection[str] = SOURCES,
+    model_error: ModelError | None = None,
 ) -> Scenarios:
     """One seed gives each source the same draws whichever others are switched on."""
     chosen = replicas if "parameters" in sources and replicas else [forecast.fit.terms]
@@ -93,4 +102,9 @@ def simulate(
     gamma = None
     if forecast.cohort is not None:
         gamma = stacked("gamma")[:, replica] + errors(*forecast.cohort.noise(scenarios, rng))[0]
-    return Scenarios(forecast, closure, replica, stacked("a"), stacked("factors"), k, gamma)
+    wrong = None
+    if "model" in sources:
+        level, pace = (model_error or learnt()).loadings(forecast.fit.population.ages)
+        normals = rng.standard_normal((2, level.shape[1], scenarios))
+        wrong = level @ normals[0], pace @ normals[1]
+    return Scenarios(forecast, closure, replica, stacked("a"), stacked("factors"), k, gamma, wrong)

@@ -1,0 +1,84 @@
+"""A projection as workbook 08 gives it: a central path of rates, and the doubt around it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from lifebooks.core import Floats, Ints, LifeTable
+from lifebooks.core.shown import Shown
+from lifebooks.improving.adaptive import Adaptive
+from lifebooks.mortality.forecast import Closure
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook(Shown):
+    """ln m by age, in the `past` years of the data and in the `future` ones.
+
+    Whatever gave those, the doubt around them is that of the `adaptive` model, whose bands have
+    been tested on other countries.
+    """
+
+    title: str
+    past: Floats
+    future: Floats
+    adaptive: Adaptive
+    closure: Closure
+
+    @classmethod
+    def of(cls, adaptive: Adaptive, horizon: int, closure: Closure) -> "Outlook":
+        return cls("Adaptive", adaptive.smoothed, adaptive.log_rates(horizon), adaptive, closure)
+
+    @property
+    def ages(self) -> Ints:
+        return self.adaptive.population.ages
+
+    @property
+    def years(self) -> Ints:
+        return self.adaptive.population.years[-1] + 1 + np.arange(self.future.shape[1])
+
+    def table(self) -> LifeTable:
+        source = f"{self.title} projection of {self.adaptive.population.source}"
+        return LifeTable(self._closed(self.future), int(self.ages[0]), int(self.years[0]), source)
+
+    def fitted_table(self) -> LifeTable:
+        first_year = int(self.adaptive.population.years[0])
+        return LifeTable(self._closed(self.past), int(self.ages[0]), first_year, "fitted rates")
+
+    def band(self, level: float) -> tuple[LifeTable, LifeTable]:
+        """Tables of the lower and upper quantiles at each age and year."""
+        central = self.table()
+        margin = ndtri((1 + level) / 2) * np.sqrt(self.adaptive.log_variance(len(self.years)))
+        lower = np.minimum(self._closed(self.future - margin), central.q)
+        upper = np.maximum(self._closed(self.future + margin), central.q)
+        return replace(central, q=lower), replace(central, q=upper)
+
+    def paths(self, count: int, seed: int) -> Iterator[Floats]:
+        """Each future year's closed q, by age and scenario. Only one year is held at a time."""
+        strays = self.adaptive.strays(count, np.random.default_rng(seed))
+        for central, stray in zip(self.future.T, strays, strict=False):
+            yield self._closed(central[:, None] + stray)
+
+    def cohort(self, age: int, count: int, seed: int) -> Floats:
+        """The q met by a life of `age` in the first future year, by scenario and year of life."""
+        met, paths, q = [], self.paths(count, seed), np.empty(0)
+        for row in range(age - self.ages[0], self.closure.last_age + 1 - self.ages[0]):
+            q = next(paths, q)  # beyond the horizon the last year's rates hold
+            met.append(q[row].copy())
+        return np.column_stack(met)
+
+    def improvement(self) -> pd.DataFrame:
+        """The fall in q that leads into each year, past and future, by age."""
+        q = self._closed(np.hstack([self.past, self.future]))
+        ages = pd.RangeIndex(self.ages[0], self.closure.last_age + 1, name="age")
+        years = pd.RangeIndex(self.adaptive.population.years[1], self.years[-1] + 1, name="year")
+        return pd.DataFrame(1 - q[:, 1:] / q[:, :-1], ages, years)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The closed table."""
+        return self.table().to_frame()
+
+    def _closed(self, log_rates: Floats) -> Floats:
+        return self.closure(log_rates, int(self.ages[0]))
