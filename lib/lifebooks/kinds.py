@@ -128,10 +128,11 @@ def list_of(kind: Kind, least: int = 1) -> Kind:
 
     def parse(value: Any) -> tuple[Any, ...]:
         items = value if isinstance(value, list | tuple) else str(value).split(",")
+        items = [value] if isinstance(value, Mapping) else items
         parsed = tuple(kind.parse(item) for item in items if item is not None and str(item).strip())
         if len(parsed) < least:
             raise InputError(f"The list needs at least {least} item{'s' * (least > 1)}.")
-        if len(set(parsed)) < len(parsed):
+        if any(item in parsed[:place] for place, item in enumerate(parsed)):
             raise InputError(f"{value!r} names an item twice.")
         return parsed
 

@@ -1,7 +1,7 @@
 """The adaptive model fitted to a population: its rates so far, and what they say of the future."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +54,11 @@ class Adaptive(Shown):
             spread = move @ joint.T + self.model.noise_covariance
             means.append(belief.mean + np.linalg.solve(spread, means[-1] - expected) @ joint)
         return self.model.view @ np.column_stack(means[::-1])
+
+    def up_to(self, year: int) -> "Adaptive":
+        """As it stood at the end of an earlier year."""
+        past = self.population.up_to(year)
+        return replace(self, population=past, history=self.history[: len(past.years)])
 
     def log_rates(self, horizon: int) -> Floats:
         """The median of ln m, by age and future year."""

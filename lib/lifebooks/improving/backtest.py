@@ -28,11 +28,11 @@ def backtest(
     """A row for each forecast of a cell: its `error` in ln m, and whether the band `held`.
 
     `project(past, years left out)` sees only the years up to the origin. The band allows for chance
-    in the outcome itself. No change has no band, and Lee-Carter's is workbook 02's, on a random walk.
+    in the outcome itself. Lee-Carter's is workbook 02's on a random walk, and no change has none.
     """
     parts = []
     for origin in origins:
-        past = data.within(years=(int(data.years[0]), origin))
+        past = data.up_to(origin)
         ahead = np.arange(1, min(YEARS_AHEAD, data.years[-1] - origin) + 1)
         columns = len(past.years) - 1 + ahead
         deaths, outcomes = data.deaths[:, columns], data.log_rates[:, columns]
@@ -57,7 +57,8 @@ def _forecasts(
     horizon: int,
 ) -> Iterator[tuple[str, Floats, Floats]]:
     outlook = project(past, left_out)
-    yield "projection", outlook.future[:, :horizon], outlook.adaptive.log_variance(horizon)
+    held_level = np.minimum(np.arange(horizon), len(outlook.years) - 1)  # as a table's last year is
+    yield "projection", outlook.future[:, held_level], outlook.adaptive.log_variance(horizon)
     weights = past.weights(years=dict.fromkeys(left_out, 0.0))
     fitted = fit("lc", past, weights)
     if fitted.converged:

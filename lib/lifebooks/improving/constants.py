@@ -1,4 +1,4 @@
-"""The adaptive model's constants, which `scripts/estimate_constants.py` learns from 16 countries."""
+"""The model's constants, which `scripts/estimate_constants.py` learns from 16 countries."""
 
 import json
 from collections.abc import Mapping

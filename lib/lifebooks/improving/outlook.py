@@ -76,6 +76,11 @@ class Outlook(Shown):
         years = pd.RangeIndex(self.adaptive.population.years[1], self.years[-1] + 1, name="year")
         return pd.DataFrame(1 - q[:, 1:] / q[:, :-1], ages, years)
 
+    def improvement_from(self, age: int) -> pd.Series:
+        """In each future year, its mean over that age and the next twenty."""
+        oldest = min(age + 20, max(self.closure.last_age - 1, age))
+        return self.improvement().loc[age:oldest, self.years[0] :].mean()
+
     def to_frame(self) -> pd.DataFrame:
         """The closed table."""
         return self.table().to_frame()

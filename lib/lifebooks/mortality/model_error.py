@@ -17,7 +17,7 @@ _REACH = 8  # years of age over which errors are alike
 
 @dataclass(frozen=True, eq=False)
 class ModelError:
-    """Standard deviations in ln m at some `ages`: of the starting `level`, and of the yearly `pace`.
+    """Standard deviations in ln m at some `ages`: of the starting `level` and the yearly `pace`.
 
     Of each one's variance, a share is common to all ages.
     """

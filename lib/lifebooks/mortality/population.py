@@ -76,6 +76,9 @@ class Population(Shown):
             exposure=np.ascontiguousarray(self.exposure[rows, columns]),
         )
 
+    def up_to(self, year: int) -> "Population":
+        return self.within(years=(int(self.years[0]), int(year)))
+
     def year_weights(self, given: Mapping[int, float]) -> Floats:
         """1 for every year but those given."""
         outside = sorted(set(given) - set(self.years.tolist()))

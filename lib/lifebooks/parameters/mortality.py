@@ -22,6 +22,13 @@ Size = kinds.count(10_000, 10**10)
 YearList = kinds.YEAR_LIST
 YearWeights = kinds.YEAR_WEIGHTS
 
+# Improvement
+Projection = kinds.choice("adaptive", "li_lee", "converging")
+ShockYears = kinds.Kind(
+    lambda value: () if value == [] or str(value).lower() == "none" else YearList.parse(value),
+    f"{YearList.words}, or none",
+)
+
 # Relation to a population
 FitMethod = kinds.choice("poisson", "ols")
 RelationName = kinds.choice("cox", "plt", "plt_by_age", "brass")

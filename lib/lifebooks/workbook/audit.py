@@ -47,7 +47,8 @@ def plain(value: Any, key: str) -> Any:
 
 def as_given(given: Any, parsed: Any) -> Any:
     """A parameter for the record, in a form that can be given again."""
-    if isinstance(parsed, Source | date | bool | int | float | str | None):
+    are_files = isinstance(parsed, tuple) and any(isinstance(each, Source) for each in parsed)
+    if are_files or isinstance(parsed, Source | date | bool | int | float | str | None):
         return plain(parsed, "parameter")
     return plain(given, "parameter")
 

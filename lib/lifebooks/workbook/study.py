@@ -1,7 +1,7 @@
 """From a study file and the command line to a list of jobs, each checked before any is run."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -184,11 +184,16 @@ def _run_named(word: str, runs: Mapping[str, Any]) -> str | None:
     return next((name for name in (word, full_name(word)) if name in runs), None)
 
 
-def _files(run: _Run) -> dict[str, Source]:
-    """The settings that name files. Every setting is checked on the way."""
+def _files(run: _Run) -> dict[str, Source | tuple[Source, ...]]:
+    """The settings that name a file or a list of them. Every setting is checked on the way."""
     values = kinds.parse_all(run.notebook.accepted, {k: v for k, (v, _) in run.settings.items()})
     study_basis.require_one_date(values)
-    return {name: value for name, value in values.items() if isinstance(value, Source)}
+    return {name: value for name, value in values.items() if _sources([value])}
+
+
+def _sources(values: Iterable[Any]) -> list[Source]:
+    lists = (value if isinstance(value, tuple) else (value,) for value in values)
+    return [item for each in lists for item in each if isinstance(item, Source)]
 
 
 def _reference(source: Source, runs: Mapping[str, Any]) -> tuple[str, str] | None:
@@ -212,7 +217,8 @@ def _with_needs(names: Sequence[str] | set[str], runs: Mapping[str, _Run]) -> se
         if name not in found:
             found.add(name)
             try:
-                references = [_reference(source, runs) for source in _files(runs[name]).values()]
+                sources = _sources(_files(runs[name]).values())
+                references = [_reference(source, runs) for source in sources]
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
             waiting += [reference[0] for reference in references if reference]
@@ -227,16 +233,17 @@ def _jobs(runs: Mapping[str, _Run], folders: Mapping[str, str], out: Path) -> li
         parameters, needs = {key: value for key, (value, _) in run.settings.items()}, set()
         parsed = kinds.parse_all(run.notebook.accepted, parameters)
         parameters |= {k: v for k, v in parsed.items() if type(v) in (bool, int, float)}
-        for key, source in _files(run).items():
-            if reference := _reference(source, folders):
-                needs.add(folders[reference[0]])
-                path = str(out / folders[reference[0]] / reference[1])
-                parameters[key] = {"path": path, "label": source.location, **source.options}
-            else:
-                parameters[key] = {
-                    "path": source.within(run.settings[key][1]).location,
-                    **source.options,
-                }
+        for key, value in _files(run).items():
+            placed = []
+            for source in _sources([value]):
+                if reference := _reference(source, folders):
+                    needs.add(folders[reference[0]])
+                    path = str(out / folders[reference[0]] / reference[1])
+                    placed.append({"path": path, "label": source.location, **source.options})
+                else:
+                    path = source.within(run.settings[key][1]).location
+                    placed.append({"path": path, **source.options})
+            parameters[key] = placed if isinstance(value, tuple) else placed[0]
         jobs.append(Job(folders[name], run.notebook, parameters, frozenset(needs), run.left_out))
     return jobs
 

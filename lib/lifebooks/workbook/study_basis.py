@@ -34,7 +34,7 @@ def displaced_by(own: Collection[str]) -> set[str]:
 
 
 def names_for(notebook: Notebook, basis: Collection[str]) -> set[str]:
-    """The workbooks before 04 take none, since the basis is usually built from their output."""
+    """The workbooks on mortality take none, since the basis is usually built from their output."""
     stem, accepted = notebook.path.stem, notebook.accepted
     if stem in workbook_names() and not stem.startswith(_VALUING_LIVES):
         return set()
