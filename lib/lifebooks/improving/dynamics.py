@@ -68,7 +68,7 @@ class Dynamics:
         move, root = np.zeros((self.size, self.size)), self.constants.wave_persistence
         move[level, level] = np.eye(len(self.ages))
         move[level, pace], move[level, long_term] = -self.pace_shapes, -self.long_term_shapes
-        move[wave, wave] = [[2 * root, -(root**2)], [1, 0]]
+        move[wave, wave] = np.array([[2 * root, -(root**2)], [1, 0]])
         move[cohort, cohort] = np.eye(cohort.stop - cohort.start, k=-1)
         move[cohort, wave][:1] = move[wave, wave][0]
         move[pace, pace] = self.constants.persistence * np.eye(pace.stop - pace.start)
