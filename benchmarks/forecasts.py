@@ -96,16 +96,13 @@ def report(histories, fitted_on):
     edges = [0, *(last for _, last in HORIZONS.values())]
     found["years"] = pd.cut(found["ahead"], edges, labels=list(HORIZONS))
     table = found.pivot_table(["error", "held"], ["what", "model"], "years", observed=True)
-    print(
-        f"\nFitted on ages {fitted_on[0]}-{fitted_on[1]}. Errors in ln m are in %, and in e65 in years."
-    )
+    print("\nFitted on ages {}-{}. Errors are in % for ln m, and years for e65.".format(*fitted_on))
     print(table.round(2).to_string())
     main = found[found["what"] == "ln m at 55-89"]
     errors = main.pivot_table("error", "country", "model")
     ratios, held = errors["Adaptive"] / errors["02"], main.pivot_table("held", "country", "model")
-    print(
-        f"Error over 02's: {errors['Adaptive'].mean() / errors['02'].mean():.2f} (goal: 0.7 or less)"
-    )
+    overall = errors["Adaptive"].mean() / errors["02"].mean()
+    print(f"Error over 02's: {overall:.2f} (goal: 0.7 or less)")
     print(f"Its worst ratio is {ratios.max():.2f}, in {ratios.idxmax()}.")
     for model in ("Adaptive", "02"):
         print(f"{model}'s band held least in {held[model].idxmin()}: {held[model].min():.0f}%.")
@@ -131,9 +128,9 @@ def revisions(histories):
             ratios.append((loss / point, point / (1 + paid.sum())))
     over, share = np.array(ratios).T
     print(
-        f"\nOf {len(over):,} yearly revisions, {(over > 1).sum()} ({(over > 1).mean():.1%}) passed the "
-        f"99.5% point, which was {share.min():.1%} to {share.max():.1%} of the annuity. The worst "
-        f"was {over.max():.2f} times it."
+        f"\nOf {len(over):,} yearly revisions, {(over > 1).sum()} ({(over > 1).mean():.1%}) passed "
+        f"the 99.5% point, which was {share.min():.1%} to {share.max():.1%} of the annuity. The "
+        f"worst was {over.max():.2f} times it."
     )
 
 

@@ -1,6 +1,6 @@
-"""The default `lifebooks run`, warm, beside seven notebooks that only import the library.
+"""The default `lifebooks run`, warm, beside as many notebooks that only import the library.
 
-Each of the seven keeps its workbook's import statements and nothing else. The same command
+Each of those keeps its workbook's import statements and nothing else. The same command
 executes and exports them. A bare `import lifebooks`, which loads next to nothing, is shown too.
 """
 

@@ -63,6 +63,13 @@ basis:
   upper_table: "@02_lee_carter_arima/upper_table.csv"
   central_table: "@02_lee_carter_arima/projected_table.csv"
 
+# The better forecast. Its tables can stand in for 02's, and its improvement.csv can be the basis's
+# improvement, to carry your own base table forward.
+08_mortality_improvement:
+  # deaths: data/Deaths_1x1.txt
+  # exposures: data/Exposures_1x1.txt
+  sex: male
+
 # Each variant reruns the workbooks that it changes, and index.html compares the answers.
 variants:
   base:

@@ -2,8 +2,10 @@
 
     python scripts/estimate_constants.py FOLDER
 
-The constants are those whose forecasts, up to 20 years ahead of each origin, gave the outcomes the
-highest likelihood. They are learnt on all the countries, and again on each half for the benchmark.
+The usual long-term rate is the mean fall over the whole histories. Fitted to the forecasts, it
+would be that of the few fast decades that they cover. The other constants are those whose
+forecasts, up to 20 years ahead of each origin, gave the outcomes the highest likelihood. All are
+learnt on every country, and again on each half for the benchmark.
 """
 
 import json
@@ -27,12 +29,11 @@ from lifebooks.improving.kalman import beliefs
 from lifebooks.processors import cores, use_one_blas_thread
 
 START = {
-    "long_term": {0: 0.03, 25: 0.015, 55: 0.015, 75: 0.016, 90: 0.009, 100: 0.004},
-    "long_term_spread": 0.3,
-    "pace": {10: 0.005, 45: 0.006, 72: 0.0035, 95: 0.0015},
+    "long_term_spread": 0.45,
+    "pace": {10: 0.005, 45: 0.004, 72: 0.0035, 95: 0.002},
     "persistence": 0.9,
-    "step": {30: 0.02, 72: 0.012},
-    "own_step": {30: 0.008, 72: 0.003},
+    "step": {30: 0.025, 72: 0.01},
+    "own_step": {30: 0.012, 72: 0.003},
     "blip": {50: 0.01, 90: 0.02},
     "own_blip": {60: 0.005, 100: 0.01},
     "wave": 0.008,
@@ -40,6 +41,7 @@ START = {
     "cohort": 0.0135,
     "heed": 0.5,
 }
+LONG_TERM_AGES = (5, 15, 25, 40, 55, 65, 75, 85, 95)  # each with the five ages on either side
 SHARES = ("persistence", "wave_persistence", "heed")
 HORIZONS = (1, 3, 6, 10, 15, 20)
 AGES = np.arange(101)
@@ -48,7 +50,21 @@ GROUPS = {(20, 54): 2, (55, 69): 4, (70, 89): 4, (60, 89): 8, (90, 100): 1}
 MEANS = np.vstack([np.eye(101), [((a <= AGES) & (b >= AGES)) / (b - a + 1) for a, b in GROUPS]])
 WEIGHTS = np.r_[np.where((AGES >= 55) & (AGES < 90), 1, 0.25), list(GROUPS.values())]
 PULL = 200  # towards the start, which settles only what the data leave open
-STEPS, NUDGE = 7, 1e-3
+STEPS, NUDGE = 6, 1e-3
+
+
+def usual_falls(histories: Histories) -> dict[int, float]:
+    """The mean yearly fall in ln m between each history's first five years and its last five."""
+    falls: dict[int, list[float]] = {age: [] for age in LONG_TERM_AGES}
+    for data in histories.values():
+        for age, found in falls.items():
+            deaths, exposure = (each[age - 5 : age + 6] for each in (data.deaths, data.exposure))
+            first, last = (
+                np.sum(deaths[:, years].sum(axis=1) / exposure[:, years].sum(axis=1))
+                for years in (np.s_[:5], np.s_[-5:])
+            )
+            found.append(np.log(first / last) / (len(data.years) - 5))
+    return {age: float(np.mean(found)) for age, found in falls.items()}
 
 
 def leaves() -> Iterator[tuple[str, int | None, float]]:
@@ -57,9 +73,9 @@ def leaves() -> Iterator[tuple[str, int | None, float]]:
             yield name, age, each
 
 
-def constants_at(moves: Floats) -> dict[str, Any]:
+def constants_at(histories: Histories, moves: Floats) -> dict[str, Any]:
     """Sizes move by their logarithms and shares by their logits, so none leaves its range."""
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {"long_term": usual_falls(histories)}
     for (name, age, start), move in zip(leaves(), moves, strict=True):
         value = float(expit(logit(start) + move) if name in SHARES else start * np.exp(move))
         found[name] = value if age is None else found.get(name, {}) | {age: value}
@@ -68,7 +84,7 @@ def constants_at(moves: Floats) -> dict[str, Any]:
 
 def scored(histories: Histories, moves: Floats) -> Floats:
     """Rows of the forecasts' errors, their log variances and their weights."""
-    model = Dynamics(AGES, Constants.of(constants_at(moves)))
+    model = Dynamics(AGES, Constants.of(constants_at(histories, moves)))
     views = [MEANS @ view for view in model.views_ahead(YEARS_AHEAD)]
     drifts = np.cumsum([view @ model.drift for view in views], axis=0)
     noises = np.cumsum([((view @ model.noise) ** 2).sum(axis=1) for view in views], axis=0)
@@ -102,11 +118,11 @@ def estimate(histories: Histories, pool: ProcessPoolExecutor) -> dict[str, Any]:
         slope = by_error @ (precision * error) + by_spread @ (weight - precision * error**2) / 2
         information = (by_error * precision) @ by_error.T + (by_spread * weight) @ by_spread.T / 2
         step = np.linalg.solve(information + PULL * np.eye(len(moves)), slope + PULL * moves)
-        moves = moves - np.clip(step, -0.5, 0.5)
+        moves = moves - np.clip(0.8 * step, -0.4, 0.4)  # whole steps overshoot
         loss = (precision @ error**2 + weight @ log_variance) / weight.sum()
         print(f"Loss {loss:.5f}, largest step {np.abs(step).max():.3f}", flush=True)
     return json.loads(
-        json.dumps(constants_at(moves)), parse_float=lambda x: float(f"{float(x):.3g}")
+        json.dumps(constants_at(histories, moves)), parse_float=lambda x: float(f"{float(x):.3g}")
     )
 
 

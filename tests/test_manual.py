@@ -31,6 +31,8 @@ def test_every_example_runs(page, tmp_path):
     for name, original in DOWNLOADS.items():
         if any(name in text for _, _, text in blocks):
             shutil.copyfile(published_file(original), folder / name)
+    if any("countries" in text for _, _, text in blocks):
+        shutil.copytree(published_file("countries/SWE.csv.gz").parent, folder / "countries")
     active = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     programs = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
     for language, name, text in blocks:

@@ -1,4 +1,4 @@
-"""The adaptive model against plain Gaussian conditioning, simulation, and its own synthetic data."""
+"""The adaptive model against plain Gaussian conditioning, simulation and synthetic data."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lifebooks import InputError
-from lifebooks.capital.adaptive_paths import covariances
+from lifebooks.capital.trends.adaptive_paths import covariances
 from lifebooks.improving import kalman
 from lifebooks.improving.adaptive import fit_adaptive, root_of
 from lifebooks.improving.constants import estimated
@@ -114,7 +114,9 @@ def test_the_one_year_view_is_what_refitting_on_a_simulated_year_gives():
     *_, view = model.views_ahead(11)
     revised = [view @ kalman.updated(model, before, 2020, each, lives).mean for each in deaths]
     whole, first_year = covariances(fitted, np.array([60, 65, 70]), 12)
-    assert np.array(revised)[:, 5:].mean(axis=1).std() == pytest.approx(first_year[-1, -1] ** 0.5, 0.06)
+    assert np.array(revised)[:, 5:].mean(axis=1).std() == pytest.approx(
+        first_year[-1, -1] ** 0.5, 0.06
+    )
     total = paths[:, 5:].mean(axis=1).sum(axis=0)
     assert total.std() == pytest.approx(whole[1::2, 1::2].sum() ** 0.5, rel=0.06)
     assert np.linalg.eigvalsh(whole - first_year).min() > -1e-12

@@ -25,7 +25,9 @@ def synthetic(path, seed=0, shock=1.0, last_year=2022, pace=0.02):
 
 
 def run(population, output_dir=None, **others):
-    return results_of("08", output_dir, **QUICK | {"population": population, "sex": "male"} | others)
+    return results_of(
+        "08", output_dir, **QUICK | {"population": population, "sex": "male"} | others
+    )
 
 
 def test_a_steady_pace_is_found_and_the_pandemic_is_a_passing_shock(tmp_path):
@@ -62,13 +64,18 @@ def test_convergence_arrives_at_the_rate_given(tmp_path):
     by_age = pd.Series(rates.values[:, rates.years == 2050][:, 0], rates.ages)
     assert list(by_age[[60, 80]]) == pytest.approx([0.01, 0.01 * 1.1 / 1.35])
     assert results["summary"]["warnings"] == []
-    assert "does not use long_term_rate" in run(population, long_term_rate="1%")["summary"]["warnings"][0]
+    assert (
+        "does not use long_term_rate"
+        in run(population, long_term_rate="1%")["summary"]["warnings"][0]
+    )
 
 
 def test_among_peers_it_ends_at_the_group_s_pace_in_any_order(tmp_path):
     own = synthetic(tmp_path / "own.csv", pace=0.015)
     peers = [synthetic(tmp_path / f"{seed}.csv", seed, pace=0.025) for seed in (1, 2, 3)]
-    one, other = (run(own, project="li_lee", peers=each, horizon=200) for each in (peers, peers[::-1]))
+    one, other = (
+        run(own, project="li_lee", peers=each, horizon=200) for each in (peers, peers[::-1])
+    )
     assert numbers_in(one) == pytest.approx(numbers_in(other))
     assert one["improvement"]["last_ten_years"] == pytest.approx(0.0225, abs=0.002)
     short = synthetic(tmp_path / "short.csv", last_year=2015)
@@ -80,7 +87,9 @@ def test_among_peers_it_ends_at_the_group_s_pace_in_any_order(tmp_path):
 
 def test_a_small_country_at_every_age_with_the_pandemic_and_a_backtest(tmp_path):
     population = str(published_file("countries/EST.csv.gz"))
-    results = results_of("08", tmp_path, population=population, sex="female", scenarios=200, backtest_origins=2)
+    results = results_of(
+        "08", tmp_path, population=population, sex="female", scenarios=200, backtest_origins=2
+    )
     table = read_table(tmp_path / "projected_table.csv")
     assert (table.first_age, table.last_age, table.first_year) == (0, 120, 2025)
     assert results["excluded_years"] == [2020, 2021, 2022]
@@ -93,8 +102,18 @@ def test_a_small_country_at_every_age_with_the_pandemic_and_a_backtest(tmp_path)
 def test_a_study_finds_its_peers_and_feeds_workbook_05(tmp_path, write):
     synthetic(tmp_path / "own.csv"), synthetic(tmp_path / "peer.csv", 1)
     write("id,sex,age,annual_amount\nA,M,65,1\n", "one.csv")
-    first = QUICK | {"population": "own.csv", "sex": "male", "project": "li_lee", "peers": ["peer.csv"]}
-    then = {"annuitants": "one.csv", "table_male": "@08/projected_table.csv", "curve": 0.03, "scenarios": 100}
+    first = QUICK | {
+        "population": "own.csv",
+        "sex": "male",
+        "project": "li_lee",
+        "peers": ["peer.csv"],
+    }
+    then = {
+        "annuitants": "one.csv",
+        "table_male": "@08/projected_table.csv",
+        "curve": 0.03,
+        "scenarios": 100,
+    }
     study = write(json.dumps({"08": first, "05": then}), "study.yaml")
     assert command("run", "-f", study, "--out", tmp_path / "out").returncode == 0
     five, eight = (json.loads(each.read_text()) for each in sorted(tmp_path.rglob("results.json")))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifebooks.capital.adaptive_paths import AdaptivePaths
 from lifebooks.capital.annuitants import SEXES
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.trend_models import LeeCarterPaths, Waves
+from lifebooks.capital.trends.adaptive_paths import AdaptivePaths
 from lifebooks.core import Floats, Ints
 
 BLOCK = 250  # part of the definition of the random numbers: another size gives other digits

@@ -14,7 +14,7 @@ from lifebooks.core import Floats
 from lifebooks.plots import theme
 
 YEARS = "Years from the valuation date"
-TRENDS = {"waves": "Waves", "lee_carter": "Lee-Carter"}
+TRENDS = {"waves": "Waves", "lee_carter": "Lee-Carter", "adaptive": "Adaptive"}
 
 
 def cash_flows(by_payee: pd.DataFrame, shocked: Floats, unit: str) -> Figure:
@@ -122,7 +122,7 @@ def distributions(excess: Mapping[str, Floats], level: float, unit: str) -> Figu
     every = np.concatenate(list(excess.values()))
     bins = np.histogram_bin_edges(every.round(6), int(np.clip(np.sqrt(len(every)) / 2, 10, 70)))
     for (name, values), colour, dashes in zip(
-        excess.items(), theme.COLOURS, ("-", "--", ":"), strict=False
+        excess.items(), theme.COLOURS, ("-", "--", ":", "-."), strict=False
     ):
         shares = np.histogram(values.round(6), bins)[0] / len(values)
         axes.stairs(shares, bins, color=colour, linestyle=dashes, linewidth=1.4, label=name)
@@ -131,6 +131,17 @@ def distributions(excess: Mapping[str, Floats], level: float, unit: str) -> Figu
     theme.percent_ticks(axes.yaxis)
     title = f"The value of the payments, with lines at the {level * 100:g}% quantiles"
     theme.label(axes, title, f"Value less the best estimate ({unit})", "Share of scenarios")
+    return figure
+
+
+def by_window(spreads: pd.Series) -> Figure:
+    """`spreads` are shares of the best estimate, by each window's first and last year."""
+    figure, axes = theme.panels(height=2.7)
+    axes.bar([last for _, last in spreads.index], spreads, color=theme.BLUE)
+    theme.percent_ticks(axes.yaxis)
+    theme.whole_ticks(axes.xaxis)
+    title = "The spread that the waves give the best estimate, on each window"
+    theme.label(axes, title, "Last year of the window", "Standard deviation")
     return figure
 
 

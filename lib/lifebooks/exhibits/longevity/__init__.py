@@ -1,7 +1,8 @@
 """Workbook 05's exhibits. Each shows one result in the `book`, and records it."""
 
 from lifebooks.exhibits.longevity.closing import answer, checks, origins, published_case
-from lifebooks.exhibits.longevity.history import correlations, trend_models, waves
+from lifebooks.exhibits.longevity.history import correlations, if_possible, trend_models, waves
+from lifebooks.exhibits.longevity.reliance import by_model, windows
 from lifebooks.exhibits.longevity.reserve import (
     best_estimate,
     margin_curve,
@@ -28,12 +29,14 @@ from lifebooks.exhibits.shocks import own_shock
 __all__ = [
     "answer",
     "best_estimate",
+    "by_model",
     "by_size",
     "cause_of_death",
     "checks",
     "convergence",
     "correlations",
     "economic_capital",
+    "if_possible",
     "margin_curve",
     "menus_of_rules",
     "one_annuity",
@@ -51,4 +54,5 @@ __all__ = [
     "total_assets",
     "trend_models",
     "waves",
+    "windows",
 ]

@@ -11,10 +11,13 @@ from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.risk_margin import risk_margin, run_off
 from lifebooks.capital.simulation import Simulated
 from lifebooks.core import Curve, mean
-from lifebooks.exhibits.longevity.history import is_own, years_used
+from lifebooks.exhibits.longevity.history import is_own
+from lifebooks.exhibits.longevity.reliance import verdict
 from lifebooks.exhibits.longevity.reserve import relief
 from lifebooks.exhibits.longevity.simulated import ROUNDING
+from lifebooks.improving.constants import stored
 from lifebooks.mortality.population import Population
+from lifebooks.plots.longevity import TRENDS
 from lifebooks.workbook.book import Workbook
 
 _PAPER_BEL = 1725.5
@@ -27,19 +30,26 @@ def answer(book: Workbook) -> None:
     held = {name: total - bel for name, total in results["total_assets"].items()}
     low, high = (results["economic"][f"excess_{end}"] / bel for end in ("low", "high"))
     portfolio = "synthetic portfolio" if book.parameters.annuitants.is_sample else "portfolio"
+    model, models = TRENDS[book.parameters.trend_model], results["trend_models"]
+    other = "waves" if book.parameters.trend_model == "adaptive" else "adaptive"
     book.answer(
         f"This {portfolio} has a best estimate of {bel:{book.money}} {book.unit}. The standard "
-        f"formula requires **{held['standard_formula'] / bel:.1%}** more in SCR and risk margin, "
-        f"the one-year internal model **{held['one_year'] / bel:.1%}**, and economic capital for "
-        f"the whole run-off **{held['economic'] / bel:.1%}** ({low:.1%} to {high:.1%}, for the "
-        "simulation's error). With medical breakthroughs the last becomes "
+        f"formula requires **{held['standard_formula'] / bel:.1%}** more in SCR and risk margin. "
+        f"On the trend model “{model}”, one year requires {held['one_year'] / bel:.1%} in the same "
+        f"terms, and the whole run-off {held['economic'] / bel:.1%} ({low:.1%} to {high:.1%}, for "
+        "the simulation's error). With medical breakthroughs the last becomes "
         f"{held['economic_b'] / bel:.1%}. Chance deaths account for "
         f"{results['sources']['chance']['variance_share']:.0%} of the variance of the run-off. "
-        f"{relief(book)}".strip(),
+        f"{verdict(book)} {relief(book)}".strip(),
         (f"Best estimate, {book.unit}", bel, book.money),
         ("Standard formula: SCR and risk margin", held["standard_formula"], book.money),
-        ("One-year model: SCR and risk margin", held["one_year"], book.money),
-        ("Economic capital", held["economic"], book.money),
+        (f"{model}: one-year SCR and risk margin", held["one_year"], book.money),
+        (f"{model}: economic capital", held["economic"], book.money),
+        *(
+            (f"{TRENDS[name]}: economic capital", each["excess"], book.money)
+            for name, each in models.items()
+            if name == other
+        ),
     )
 
 
@@ -132,8 +142,9 @@ def origins(book: Workbook, basis: Basis, history: Sequence[Population]) -> None
         (
             "History",
             "yours" if is_own(book) else "real",
-            f"{source}, {years_used(history, p.wave_years)}",
+            f"{source}, {history[0].years[0]}-{history[0].years[-1]}",
         ),
+        ("The adaptive model's constants", "real", stored()["source"]),
         ("The cause's share of deaths", "yours", str(p.cause_shares))
         if p.cause_shares
         else (
@@ -142,5 +153,9 @@ def origins(book: Workbook, basis: Basis, history: Sequence[Population]) -> None
             "Round figures for western Europe's cancer",
         ),
         ("Breakthroughs", "assumed", f"A fall of {fall:.0%}, in {chance:.1%} of years"),
-        ("Credibility", "assumed", f"{p.credibility:.0%} for one year's experience"),
+        (
+            "Credibility",
+            "assumed",
+            f"{p.credibility:.0%} for one year's experience, unless adaptive",
+        ),
     )

@@ -48,7 +48,7 @@ def economic_capital(
         dict.fromkeys(table, book.money) | {"Of the best estimate": ".1%"},
     )
     for name, each in {**capital, p.trend_model: capital["A"]}.items():
-        _record(book, f"{_ECONOMIC.get(name, f'trend_models.{name}')}.excess", each)
+        record_estimate(book, f"{_ECONOMIC.get(name, f'trend_models.{name}')}.excess", each)
     if p.scenarios * (1 - p.confidence) < _LEAST_IN_THE_TAIL:
         book.warn(
             f"{p.scenarios:,} scenarios leave under ten in the tail, too few to trust a quantile "
@@ -67,9 +67,9 @@ def prices(
         for each in sorted({0.5, 0.75, level, 0.95}):
             rows[f"{name}: {each * 100:g}% quantile"] = quantile(values, each).minus(bel)
         loading[name] = quantile(values, level).minus(bel)
-        _record(book, f"{key}.mean", mean(values))
-        _record(book, f"{key}.cost_of_volatility", costs[name])
-        _record(book, f"{key}.pricing_excess", loading[name])
+        record_estimate(book, f"{key}.mean", mean(values))
+        record_estimate(book, f"{key}.cost_of_volatility", costs[name])
+        record_estimate(book, f"{key}.pricing_excess", loading[name])
         book.record({f"{key}.seconds": runs[name].seconds})
     book.table(with_intervals(rows), f"Value over the best estimate ({book.unit})", book.money)
     is_clear = max(costs["A"].low, -costs["A"].high) > ROUNDING * bel
@@ -85,14 +85,13 @@ def one_year(
     book: Workbook, scr: Mapping[tuple[str, float], Estimate], margin_per_unit: float
 ) -> None:
     """`scr` is keyed by the volatility and the credibility."""
-    table = with_intervals(
-        {f"{name}, credibility {c * 100:g}%": each for (name, c), each in scr.items()}, "SCR"
-    )
+    label = "{}" if book.parameters.trend_model == "adaptive" else "{}, credibility {:g}%"
+    table = with_intervals({label.format(v, c * 100): each for (v, c), each in scr.items()}, "SCR")
     table["Risk margin"] = table["SCR"] * margin_per_unit
     book.table(table, f"The one-year model ({book.unit})", book.money)
     for name, key in _ONE_YEAR.items():
         headline = scr[name, book.parameters.credibility]
-        _record(book, f"{key}.scr", headline)
+        record_estimate(book, f"{key}.scr", headline)
         book.record({f"{key}.risk_margin": headline.value * margin_per_unit})
     under_a = [{"credibility": c, "scr": each.value} for (v, c), each in scr.items() if v == "A"]
     book.record({"one_year.by_credibility": under_a})
@@ -180,5 +179,5 @@ def convergence(book: Workbook, lifetime: Simulated, first_year: Simulated, bel:
     )
 
 
-def _record(book: Workbook, key: str, found: Estimate) -> None:
+def record_estimate(book: Workbook, key: str, found: Estimate) -> None:
     book.record({key: found.value, f"{key}_low": found.low, f"{key}_high": found.high})

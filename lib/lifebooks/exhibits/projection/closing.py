@@ -10,6 +10,7 @@ from lifebooks.exhibits.projection import choose
 from lifebooks.exhibits.projection.fits import title
 from lifebooks.inputs.journal import apart
 from lifebooks.inputs.population import read_printed_portugal
+from lifebooks.mortality import model_error
 from lifebooks.mortality.arima import Arima, fit_arima
 from lifebooks.mortality.backtest import BASELINE
 from lifebooks.mortality.comparison import Comparison
@@ -47,6 +48,7 @@ def answer(book: Workbook, projection: Projection, main: Comparison, scores: pd.
             f"In the backtest the smallest error came from {closest}, and the projected model's "
             f"band held {scores.loc[projected, 'coverage']:.0%} of outcomes."
         )
+    sentences.append("For a best estimate, prefer workbook 08, whose errors have been smaller.")
     book.answer(
         " ".join(sentences),
         (f"Cohort expectation at {age}, years", cohort, ".2f"),
@@ -71,6 +73,7 @@ def origins(book: Workbook, projection: Projection) -> None:
     book.basis(
         *rows,
         ("Future rates", "assumed", future),
+        ("The model's error", "real", model_error.stored()["source"]),
         (f"Rates above age {projection.closure.join}", "assumed", oldest),
     )
 

@@ -1,9 +1,10 @@
 """The wave model on every window of a history, since which years are chosen decides its capital."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.longevity_scenarios import Scenarios
@@ -15,14 +16,10 @@ from lifebooks.mortality.population import Population
 _NUDGE = 1e-4
 
 
-def ranked_windows(
-    whole: Sequence[Population], chosen: Sequence[Population], waves: Waves, lives: Liabilities
+def every_window(
+    whole: Sequence[Population], chosen: Sequence[Population], waves: Waves
 ) -> dict[tuple[int, int], Waves]:
-    """The model on each run of as many waves as were `chosen`, from the calmest for these lives.
-
-    They are ranked by the variance that their waves give the best estimate, to first order. A
-    window that the model refuses is left out.
-    """
+    """The model on each run of as many waves as were `chosen`, unless it refuses those years."""
     ages, band = (int(waves.edges[0]), int(waves.edges[-1] - 1)), int(np.diff(waves.edges)[0])
     span = (len(chosen[0].years) - 1) // waves.length * waves.length
     first, last = max(each.years[0] for each in whole), min(each.years[-1] for each in whole)
@@ -31,13 +28,16 @@ def ranked_windows(
         with suppress(InputError):
             history = calibration_window(whole, ages, (start, start + span), waves.length)
             models[start, start + span] = Waves.calibrate(history, band, waves.length)
-    slopes = _slopes(lives, waves)
+    return models
 
-    def variance(years: tuple[int, int]) -> float:
-        exposed = slopes * models[years].wave_volatility
-        return float((exposed @ models[years].wave_correlation * exposed).sum())
 
-    return {years: models[years] for years in sorted(models, key=variance)}
+def wave_spreads(models: Mapping[tuple[int, int], Waves], lives: Liabilities) -> pd.Series:
+    """The standard deviation that each model's waves give the best estimate, to first order."""
+    slopes, variances = _slopes(lives, next(iter(models.values()))), {}
+    for years, model in models.items():
+        exposed = slopes * model.wave_volatility
+        variances[years] = (exposed @ model.wave_correlation * exposed).sum()
+    return pd.Series(variances) ** 0.5
 
 
 def _slopes(lives: Liabilities, waves: Waves) -> Floats:
