@@ -2,10 +2,11 @@
 
     python scripts/estimate_constants.py FOLDER
 
-The usual long-term rate is the mean fall over the whole histories. Fitted to the forecasts, it
-would be that of the few fast decades that they cover. The other constants are those whose
-forecasts, up to 20 years ahead of each origin, gave the outcomes the highest likelihood. All are
-learnt on every country, and again on each half for the benchmark.
+The usual long-term rate is the mean fall in the last fifty years. Fitted to the forecasts, it would
+be that of the few fast decades that they cover. How far it can stray is a judgement, since twenty
+years cannot tell a slow drift from a passing pace. The other constants are those whose forecasts,
+up to 20 years ahead of each origin, gave the outcomes the highest likelihood. All are learnt on
+every country, and again on each half for the benchmark.
 """
 
 import json
@@ -29,11 +30,10 @@ from lifebooks.improving.kalman import beliefs
 from lifebooks.processors import cores, use_one_blas_thread
 
 START = {
-    "long_term_spread": 0.45,
     "pace": {10: 0.005, 45: 0.004, 72: 0.0035, 95: 0.002},
     "persistence": 0.9,
-    "step": {30: 0.025, 72: 0.01},
-    "own_step": {30: 0.012, 72: 0.003},
+    "step": {30: 0.03, 72: 0.008},
+    "own_step": {30: 0.015, 72: 0.003},
     "blip": {50: 0.01, 90: 0.02},
     "own_blip": {60: 0.005, 100: 0.01},
     "wave": 0.008,
@@ -41,7 +41,9 @@ START = {
     "cohort": 0.0135,
     "heed": 0.5,
 }
-LONG_TERM_AGES = (5, 15, 25, 40, 55, 65, 75, 85, 95)  # each with the five ages on either side
+LONG_TERM_AGES = (5, 15, 25, 40, 55, 65, 75, 85, 95)  # each with four ages on either side
+LONG_TERM_YEARS = 50
+LONG_TERM_SPREAD = 0.25  # about 0.4% a year at 65
 SHARES = ("persistence", "wave_persistence", "heed")
 HORIZONS = (1, 3, 6, 10, 15, 20)
 AGES = np.arange(101)
@@ -50,21 +52,19 @@ GROUPS = {(20, 54): 2, (55, 69): 4, (70, 89): 4, (60, 89): 8, (90, 100): 1}
 MEANS = np.vstack([np.eye(101), [((a <= AGES) & (b >= AGES)) / (b - a + 1) for a, b in GROUPS]])
 WEIGHTS = np.r_[np.where((AGES >= 55) & (AGES < 90), 1, 0.25), list(GROUPS.values())]
 PULL = 200  # towards the start, which settles only what the data leave open
-STEPS, NUDGE = 6, 1e-3
+STEPS, NUDGE = 5, 1e-3
 
 
 def usual_falls(histories: Histories) -> dict[int, float]:
-    """The mean yearly fall in ln m between each history's first five years and its last five."""
-    falls: dict[int, list[float]] = {age: [] for age in LONG_TERM_AGES}
+    """The mean yearly fall in ln m, from the first five of those years to the last five."""
+    falls = []
     for data in histories.values():
-        for age, found in falls.items():
-            deaths, exposure = (each[age - 5 : age + 6] for each in (data.deaths, data.exposure))
-            first, last = (
-                np.sum(deaths[:, years].sum(axis=1) / exposure[:, years].sum(axis=1))
-                for years in (np.s_[:5], np.s_[-5:])
-            )
-            found.append(np.log(first / last) / (len(data.years) - 5))
-    return {age: float(np.mean(found)) for age, found in falls.items()}
+        first, last = (
+            (data.deaths[:, years].sum(axis=1) + 0.5) / data.exposure[:, years].sum(axis=1)
+            for years in (np.s_[-LONG_TERM_YEARS : 5 - LONG_TERM_YEARS], np.s_[-5:])
+        )
+        falls.append(np.log(first / last) / (LONG_TERM_YEARS - 5))
+    return {age: float(np.mean(falls, axis=0)[age - 4 : age + 5].mean()) for age in LONG_TERM_AGES}
 
 
 def leaves() -> Iterator[tuple[str, int | None, float]]:
@@ -75,7 +75,10 @@ def leaves() -> Iterator[tuple[str, int | None, float]]:
 
 def constants_at(histories: Histories, moves: Floats) -> dict[str, Any]:
     """Sizes move by their logarithms and shares by their logits, so none leaves its range."""
-    found: dict[str, Any] = {"long_term": usual_falls(histories)}
+    found: dict[str, Any] = {
+        "long_term": usual_falls(histories),
+        "long_term_spread": LONG_TERM_SPREAD,
+    }
     for (name, age, start), move in zip(leaves(), moves, strict=True):
         value = float(expit(logit(start) + move) if name in SHARES else start * np.exp(move))
         found[name] = value if age is None else found.get(name, {}) | {age: value}
