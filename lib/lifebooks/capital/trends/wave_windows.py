@@ -9,11 +9,9 @@ import pandas as pd
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.longevity_scenarios import Scenarios
 from lifebooks.capital.trend_models import Waves, calibration_window
-from lifebooks.core import Floats
+from lifebooks.core import Floats, survival_from
 from lifebooks.errors import InputError
 from lifebooks.mortality.population import Population
-
-_NUDGE = 1e-4
 
 
 def every_window(
@@ -32,21 +30,34 @@ def every_window(
 
 
 def wave_spreads(models: Mapping[tuple[int, int], Waves], lives: Liabilities) -> pd.Series:
-    """The standard deviation that each model's waves give the best estimate, to first order."""
-    slopes, variances = _slopes(lives, next(iter(models.values()))), {}
-    for years, model in models.items():
-        exposed = slopes * model.wave_volatility
-        variances[years] = (exposed @ model.wave_correlation * exposed).sum()
+    """The standard deviation that each model gives the best estimate, to first order."""
+    any_one = next(iter(models.values()))
+    slopes = np.pad(_slopes(lives, any_one), ((0, -lives.years % any_one.length), (0, 0)))
+    by_wave = slopes.reshape(-1, any_one.length, slopes.shape[1])
+    to_waves = by_wave.sum(axis=1)
+    to_noise = by_wave - by_wave.mean(axis=1, keepdims=True)  # it cancels over each wave
+
+    def variance(exposed: Floats, correlation: Floats) -> float:
+        return float((exposed @ correlation * exposed).sum())
+
+    variances = {
+        years: variance(to_waves * model.wave_volatility, model.wave_correlation)
+        + variance(to_noise * model.annual_volatility, model.annual_correlation)
+        for years, model in models.items()
+    }
     return pd.Series(variances) ** 0.5
 
 
 def _slopes(lives: Liabilities, waves: Waves) -> Floats:
-    """The change in the best estimate for a change in one wave's yearly factor in one band."""
-    times = np.arange(lives.years)
+    """What the best estimate gains from a lasting fall in ln q, by first year and band."""
+    times, alive = np.arange(lives.years), survival_from(lives.q)[:, :-1]
+    hanging = lives.by_cohort.copy()  # on each cohort's survival
+    for own, other in (lives.couples.T, lives.couples.T[::-1]):
+        np.subtract.at(hanging, own, lives.by_couple * alive[other])
+    worth = hanging * alive * lives.curve.discount(times)
+    later = worth.sum(axis=1, keepdims=True) - worth.cumsum(axis=1)
+    odds = np.divide(lives.q, 1 - lives.q, out=np.zeros(lives.q.shape), where=lives.q < 1)
     bands = Scenarios(waves).band(lives.cohorts[:, :1], lives.cohorts[:, 1:] + times)
-    slopes = np.zeros((-(-lives.years // waves.length), len(waves.mean)))
-    for wave, band in np.ndindex(slopes.shape):
-        piled_up = np.clip(times + 1 - wave * waves.length, 0, waves.length)
-        lighter = lives.q * (1 - _NUDGE * piled_up * ((bands == band) & (lives.q < 1)))
-        slopes[wave, band] = lives.curve.value(lives.cash_flows(lighter)) - lives.best_estimate
-    return slopes / _NUDGE
+    by_year = np.zeros((lives.years, len(waves.mean)))
+    np.add.at(by_year, (times, bands), odds * later)
+    return by_year[::-1].cumsum(axis=0)[::-1]

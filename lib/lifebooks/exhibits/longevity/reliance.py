@@ -79,7 +79,7 @@ def verdict(book: Workbook) -> str:
     }
     rely = (
         f"**Rely on the adaptive model**, which was tested on sixteen countries. It gives "
-        f"{shares['adaptive']}."
+        f"{shares['adaptive']}, with no allowance for a wrong base table."
     )
     if "window_low" not in models.get("waves", {}):
         return rely
