@@ -49,7 +49,8 @@ def compare(name, path, options):
     alone = subprocess.run([sys.executable, __file__, path], capture_output=True, check=True)
     print(
         f"{name}: {ours:.2f} s, {ours / theirs:.1f} times pandas.read_csv (goal: {GOAL} or less), "
-        f"or {ours / without_arrow:.1f} times it with Python's strings, in {float(alone.stdout):.0f} MB"
+        f"or {ours / without_arrow:.1f} times it with Python's strings, "
+        f"in {float(alone.stdout):.0f} MB"
     )
 
 

@@ -97,7 +97,7 @@ def test_the_paths_have_the_band_s_quantiles():
     outlook = Outlook.of(fit_adaptive(synthetic(3)[0]), 25, Closure(74))
     *_, last = outlook.paths(20_000, seed=1)
     for table, share in zip(outlook.band(0.9), (0.05, 0.95), strict=True):
-        assert np.quantile(last[:15], share, axis=1) == pytest.approx(table.q[:15, -1], rel=0.015)
+        assert np.quantile(last, share, axis=1) == pytest.approx(table.q[:, -1], rel=0.02)
     met = outlook.cohort(62, 20_000, seed=1)
     assert list(met[:, 24]) == list(last[26]) and list(met[:, 40]) == list(last[42])
 

@@ -13,7 +13,7 @@ from notebook_runs import published_file
 @pytest.mark.parametrize("sex", ["male", "female"])
 @pytest.mark.parametrize(("scale", "jump_off"), [("MP-2020", 2016), ("MP-2021", 2017)])
 def test_the_rule_rebuilds_the_published_scale(scale, jump_off, sex):
-    mp_2020 = {"male": "soa:3609", "female": "soa:3610"}[sex]
+    mp_2020 = {"male": "soa:3610", "female": "soa:3609"}[sex]
     rates = read_improvement(
         mp_2020 if scale == "MP-2020" else published_file("pensions/mp2021.csv"), sex
     )

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from lifebooks.core import Floats, Ints, LifeTable
 from lifebooks.core.shown import Shown
 from lifebooks.improving.adaptive import Adaptive
+from lifebooks.mortality.closure import RISING_FROM
 from lifebooks.mortality.forecast import Closure
 
 
@@ -51,15 +52,15 @@ class Outlook(Shown):
         """Tables of the lower and upper quantiles at each age and year."""
         central = self.table()
         margin = ndtri((1 + level) / 2) * np.sqrt(self.adaptive.log_variance(len(self.years)))
-        lower = np.minimum(self._closed(self.future - margin), central.q)
-        upper = np.maximum(self._closed(self.future + margin), central.q)
+        lower = np.minimum(self._strayed(self.future, -margin), central.q)
+        upper = np.maximum(self._strayed(self.future, margin), central.q)
         return replace(central, q=lower), replace(central, q=upper)
 
     def paths(self, count: int, seed: int) -> Iterator[Floats]:
         """Each future year's closed q, by age and scenario. Only one year is held at a time."""
         strays = self.adaptive.strays(count, np.random.default_rng(seed))
         for central, stray in zip(self.future.T, strays, strict=False):
-            yield self._closed(central[:, None] + stray)
+            yield self._strayed(central[:, None], stray)
 
     def cohort(self, age: int, count: int, seed: int) -> Floats:
         """The q met by a life of `age` in the first future year, by scenario and year of life."""
@@ -84,6 +85,16 @@ class Outlook(Shown):
     def to_frame(self) -> pd.DataFrame:
         """The closed table."""
         return self.table().to_frame()
+
+    def _strayed(self, log_rates: Floats, stray: Floats) -> Floats:
+        """Closed q. The oldest ages stray with the last kept, as a slope would magnify noise."""
+        kept = self.closure.join - self.ages[0] + 1
+        closed = np.log(-np.log1p(-self._closed(log_rates)[:-1]))
+        every = np.vstack([log_rates[:kept], closed[kept:]])
+        moved = every + stray[np.minimum(np.arange(len(every)), kept - 1)]
+        rising = max(min(RISING_FROM, self.closure.join) - self.ages[0], 0)
+        moved[rising:] = np.maximum.accumulate(moved[rising:])
+        return np.vstack([self.closure.unclosed(moved), np.ones(moved.shape[1])])
 
     def _closed(self, log_rates: Floats) -> Floats:
         return self.closure(log_rates, int(self.ages[0]))

@@ -11,7 +11,7 @@ from lifebooks.mortality.arima import RANDOM_WALK, fit_arima
 from lifebooks.mortality.family import Model, Order
 from lifebooks.mortality.fitting import fit, projectable
 from lifebooks.mortality.forecast import forecast, trend_input
-from lifebooks.mortality.model_error import learnt
+from lifebooks.mortality.model_error import ModelError
 from lifebooks.mortality.population import Population
 
 BASELINE = "no_change"
@@ -34,12 +34,13 @@ def backtest(
     orders: Mapping[str, Order] | None = None,
     observed_jump_off: bool = False,
     level: float = 0.9,
+    model_error: ModelError | None = None,
 ) -> pd.DataFrame:
     """For each model and the baseline: the error in ln m, its bias, and how often the band held.
 
-    Errors are weighted by deaths. A band holds process risk, drift uncertainty, the model's
-    error and the Poisson noise of the outcome. Period terms follow a random walk unless `orders`
-    names the model.
+    Errors are weighted by deaths. A band holds process risk, drift uncertainty, any
+    `model_error` and the Poisson noise of the outcome. Period terms follow a random walk unless
+    `orders` names the model.
     """
     if not last_years:
         return pd.DataFrame(columns=["error", "bias", "coverage", "unconverged"], dtype=float)
@@ -56,6 +57,8 @@ def backtest(
             models, past, weights, used.shape[1], orders or {}, observed_jump_off
         )
         for name, mean, variance, usable in predictions:
+            if model_error is not None and name != BASELINE:
+                variance = variance + model_error.variance(past.ages, used.shape[1])
             deaths = population.deaths[future][used]
             error = (mean - population.log_rates[future])[used]
             held = np.abs(error) <= ndtri((1 + level) / 2) * np.sqrt(variance[used] + 1 / deaths)
@@ -90,8 +93,7 @@ def _predictions(
         index = trend_input(fitted.terms.k, fitted.weights)[0]
         arima = None if order == RANDOM_WALK else fit_arima(index, order)
         ahead = forecast(fitted, horizon, arima, observed_jump_off=observed_jump_off)
-        variance = ahead.log_variance() + learnt().variance(past.ages, horizon)
-        yield name, ahead.log_rates(), variance, fitted.converged
+        yield name, ahead.log_rates(), ahead.log_variance(), fitted.converged
     # No change: the last rates seen, wandering as far each year as they have in the past.
     history = pd.DataFrame(np.where(weights.any(axis=0), past.log_rates, np.nan).T)
     latest, wander = history.ffill().iloc[-1].to_numpy(), (history.diff() ** 2).mean().to_numpy()

@@ -14,7 +14,8 @@ from lifebooks.mortality.family import Terms
 from lifebooks.mortality.forecast import Closure, Forecast
 from lifebooks.mortality.model_error import ModelError, learnt, years_of_error
 
-SOURCES = ("process", "drift", "parameters", "model")
+SOURCES = ("process", "drift", "parameters")  # those of a model that is right
+ALL_SOURCES = (*SOURCES, "model")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,10 @@ def simulate(
     sources: Collection[str] = SOURCES,
     model_error: ModelError | None = None,
 ) -> Scenarios:
-    """One seed gives each source the same draws whichever others are switched on."""
+    """One seed gives each source the same draws whichever others are switched on.
+
+    A band holds in practice only with `ALL_SOURCES`.
+    """
     chosen = replicas if "parameters" in sources and replicas else [forecast.fit.terms]
     futures = [forecast.terms(terms) for terms in chosen]
     replica = np.arange(scenarios) % len(futures)

@@ -14,7 +14,7 @@ from lifebooks.improving.outlook import Outlook
 from lifebooks.inputs import journal, read_improvement
 from lifebooks.workbook.book import Workbook
 
-_MP_2020 = {"Men": "soa:3609", "Women": "soa:3610"}
+_MP_2020 = {"Men": "soa:3610", "Women": "soa:3609"}
 _MP_JUMP_OFF = 2016
 _DECADE = 10
 
