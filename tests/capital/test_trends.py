@@ -28,6 +28,18 @@ def test_a_year_s_revision_is_the_expected_part_of_the_same_run_off():
     assert 0.2 < revised.std() / run_off.std() < 0.8
 
 
+@pytest.mark.parametrize(
+    ("ages", "last_year"), [((60, 79), 2019), ((75, 99), 2019), ((60, 99), 2022)]
+)
+def test_adaptive_spreads_hardly_depend_on_where_the_history_stops(ages, last_year):
+    whole = cases.history(years=43)
+    usual, other = (
+        AdaptivePaths.calibrate([each.within(span, (1980, end)) for each in whole]).to_frame()
+        for span, end in (((60, 99), 2019), (ages, last_year))
+    )
+    assert other.to_numpy() == pytest.approx(usual.to_numpy(), rel=0.15)
+
+
 def test_adaptive_scenarios_depend_on_neither_the_threads_nor_the_credibility():
     lives = cases.liabilities(20)
     one, other = (

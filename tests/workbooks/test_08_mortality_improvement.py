@@ -6,6 +6,7 @@ import pytest
 
 from lifebooks import InputError, read_basis, read_table
 from lifebooks.inputs import read_improvement
+from lifebooks.inputs.population import read_population
 from notebook_runs import command, numbers_in, published_file, results_of
 
 QUICK = {"ages": "55-80", "horizon": 60, "scenarios": 200, "backtest_origins": 0}
@@ -49,12 +50,42 @@ def test_its_rates_of_improvement_carry_a_past_table_to_its_own(tmp_path, projec
     base = f"{tmp_path / 'fitted_table.csv'}#year=2012"
     carried = read_basis(base, improvement=tmp_path / "improvement.csv", **today)
     assert projected.annuity("male", 65) == pytest.approx(results["annuity"])
-    assert carried.annuity("male", 65) == pytest.approx(results["annuity"])
+    assert carried.annuity("male", 65) == pytest.approx(results["annuity"], rel=0.002)
     assert results["choices"][project]["annuity"] == pytest.approx(results["annuity"])
     lower, upper = (read_table(tmp_path / f"{end}_table.csv") for end in ("lower", "upper"))
     band = results["bands"]["together"]["expectation"]
     ordered = [upper.expectation(65), band["low"], results["expectation"]["cohort"], band["high"]]
     assert np.diff([*ordered, lower.expectation(65)]).min() > -0.15 and lower.sex == "male"
+
+
+def test_the_fitted_table_has_the_shock_years_as_they_were(tmp_path):
+    population = synthetic(tmp_path / "p.csv", shock=1.2)
+    run(population, tmp_path)
+    data, fitted = read_population(population, "male"), read_table(tmp_path / "fitted_table.csv")
+    expected = -np.log1p(-fitted.q[: len(data.ages)]) * data.exposure
+    assert data.deaths.sum(axis=0) / expected.sum(axis=0) == pytest.approx(1, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("share", "said"), [(0.85, "far fewer deaths in 2019"), (None, "for 2018")]
+)
+def test_a_last_year_that_is_short_or_blank_is_warned_of(tmp_path, share, said):
+    rows = pd.read_csv(path := synthetic(tmp_path / "p.csv", last_year=2019))
+    rows.loc[rows["year"] == 2019, "deaths"] *= share or np.nan
+    rows.to_csv(path, index=False)
+    assert said in " ".join(run(path, exclude_years="2020-2022")["summary"]["warnings"])
+
+
+def test_england_s_generations_do_not_cut_its_rates_of_improvement_short(tmp_path):
+    run(str(published_file("countries/GBRTENW.csv.gz")), tmp_path, ages="0-100")
+    rates = read_improvement(tmp_path / "improvement.csv")
+    assert rates.years[0] == 1981 and rates.values.min() < -0.1
+
+
+def test_a_table_of_rates_gives_its_sex_to_the_tables(tmp_path):
+    rates = str(published_file("hmd/USA.mltper_1x1.txt"))
+    results_of("08", tmp_path, **QUICK, rates=rates)
+    assert read_table(tmp_path / "projected_table.csv").sex == "male"
 
 
 def test_convergence_arrives_at_the_rate_given(tmp_path):

@@ -11,8 +11,11 @@ from lifebooks.core import Floats
 from lifebooks.core.shown import Shown
 from lifebooks.improving.constants import Constants, estimated
 from lifebooks.improving.dynamics import Dynamics
-from lifebooks.improving.kalman import Belief, beliefs
+from lifebooks.improving.kalman import Belief, as_normal, beliefs
+from lifebooks.mortality.model_error import smooth_shapes
 from lifebooks.mortality.population import Population
+
+_SHOCK, _SHOCK_REACH = 0.3, 8  # in ln m and in years of age: wide enough to let the data speak
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +57,20 @@ class Adaptive(Shown):
             spread = move @ joint.T + self.model.noise_covariance
             means.append(belief.mean + np.linalg.solve(spread, means[-1] - expected) @ joint)
         return self.model.view @ np.column_stack(means[::-1])
+
+    @cached_property
+    def experienced(self) -> Floats:
+        """ln m in each past year as it was: with its blip, or its shock, but without chance."""
+        data, passing = self.population, np.zeros(self.smoothed.shape)
+        shock = _SHOCK * smooth_shapes(data.ages, _SHOCK_REACH)
+        for t, year in enumerate(data.years):
+            seen = data.exposure[:, t] > 0
+            usual = self.smoothed[seen, t]
+            observed, chance = as_normal(data.deaths[seen, t], data.exposure[seen, t], usual)
+            prior = self.model.blip_covariance + (year in self.skipped) * shock @ shock.T
+            spread = prior[np.ix_(seen, seen)] + np.diag(chance)
+            passing[:, t] = prior[:, seen] @ np.linalg.solve(spread, observed - usual)
+        return self.smoothed + passing
 
     def up_to(self, year: int) -> "Adaptive":
         """As it stood at the end of an earlier year."""

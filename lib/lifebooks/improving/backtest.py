@@ -58,7 +58,7 @@ def _forecasts(
 ) -> Iterator[tuple[str, Floats, Floats]]:
     outlook = project(past, left_out)
     held_level = np.minimum(np.arange(horizon), len(outlook.years) - 1)  # as a table's last year is
-    yield "projection", outlook.future[:, held_level], outlook.adaptive.log_variance(horizon)
+    yield "projection", outlook.future[:, held_level], outlook.log_variance()[:, held_level]
     weights = past.weights(years=dict.fromkeys(left_out, 0.0))
     fitted = fit("lc", past, weights)
     if fitted.converged:

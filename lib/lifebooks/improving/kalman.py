@@ -52,7 +52,7 @@ def updated(model: Dynamics, belief: Belief, year: int, deaths: Floats, exposure
     """The state moves towards the year's rates, as far as their precision warrants."""
     seen = np.flatnonzero(exposure > 0)
     expected = (model.view @ belief.mean)[seen]
-    observed, chance = _as_normal(deaths[seen], exposure[seen], expected)
+    observed, chance = as_normal(deaths[seen], exposure[seen], expected)
     joint = model.view @ belief.covariance
     spread = (model.view @ joint.T + model.blip_covariance)[np.ix_(seen, seen)] + np.diag(chance)
     root = cholesky(spread, lower=True, check_finite=False)
@@ -65,7 +65,7 @@ def updated(model: Dynamics, belief: Belief, year: int, deaths: Floats, exposure
     return Belief(belief.mean + gap @ gain, belief.covariance - gain.T @ gain, surprises)
 
 
-def _as_normal(deaths: Floats, exposure: Floats, expected: Floats) -> tuple[Floats, Floats]:
+def as_normal(deaths: Floats, exposure: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """A Poisson count as a normal observation of ln m, and its variance.
 
     It is the likelihood's tangent at the observed rate where deaths are many, and at the expected

@@ -94,7 +94,10 @@ def joint_indices(fits: Sequence[LiLee]) -> Indices:
 
 
 def li_lee_outlook(outlook: Outlook, fitted: LiLee, indices: Indices) -> Outlook:
-    """A departure that would never fade is made to, slowly, from where it stands."""
+    """Li-Lee's changes, from the outlook's current rates, which its own fit can miss by a tenth.
+
+    A departure that would never fade is made to, slowly, from where it stands.
+    """
     horizon, paths = len(outlook.years), []
     constant, persistence = indices.constant[:2].copy(), indices.persistence[:2].copy()
     if abs(persistence[1]) > MOST_PERSISTENCE:
@@ -105,7 +108,7 @@ def li_lee_outlook(outlook: Outlook, fitted: LiLee, indices: Indices) -> Outlook
             k.append(drift + kept * k[-1])
         paths.append(layer.log_rates(np.array(k)))
     past, future = np.hsplit(paths[0] + paths[1], [-horizon])
-    return replace(outlook, title="Li-Lee", past=past, future=future)
+    return replace(outlook, title="Li-Lee", future=outlook.past[:, -1:] + future - past[:, -1:])
 
 
 def added_up(members: Sequence[Population], name: str) -> Population:

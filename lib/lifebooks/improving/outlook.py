@@ -19,7 +19,7 @@ class Outlook(Shown):
     """ln m by age, in the `past` years of the data and in the `future` ones.
 
     Whatever gave those, the doubt around them is that of the `adaptive` model, whose bands have
-    been tested on other countries.
+    been tested on other countries, and is wider as far as they depart from that model's.
     """
 
     title: str
@@ -45,22 +45,34 @@ class Outlook(Shown):
         return LifeTable(self._closed(self.future), int(self.ages[0]), int(self.years[0]), source)
 
     def fitted_table(self) -> LifeTable:
-        first_year = int(self.adaptive.population.years[0])
-        return LifeTable(self._closed(self.past), int(self.ages[0]), first_year, "fitted rates")
+        """Each past year as it was, shocks included, to set a portfolio's experience against."""
+        return self._past_table(self.adaptive.experienced, "fitted rates")
+
+    def underlying_table(self) -> LifeTable:
+        """The past without what only passed, which the rates of improvement carry on."""
+        return self._past_table(self.past, "underlying rates")
+
+    def departure(self) -> Floats:
+        """From the adaptive model's ln m. It counts as one more error of this projection."""
+        return self.future - self.adaptive.log_rates(len(self.years))
+
+    def log_variance(self) -> Floats:
+        return self.adaptive.log_variance(len(self.years)) + self.departure() ** 2
 
     def band(self, level: float) -> tuple[LifeTable, LifeTable]:
         """Tables of the lower and upper quantiles at each age and year."""
         central = self.table()
-        margin = ndtri((1 + level) / 2) * np.sqrt(self.adaptive.log_variance(len(self.years)))
+        margin = ndtri((1 + level) / 2) * np.sqrt(self.log_variance())
         lower = np.minimum(self._strayed(self.future, -margin), central.q)
         upper = np.maximum(self._strayed(self.future, margin), central.q)
         return replace(central, q=lower), replace(central, q=upper)
 
     def paths(self, count: int, seed: int) -> Iterator[Floats]:
         """Each future year's closed q, by age and scenario. Only one year is held at a time."""
-        strays = self.adaptive.strays(count, np.random.default_rng(seed))
-        for central, stray in zip(self.future.T, strays, strict=False):
-            yield self._strayed(central[:, None], stray)
+        rng = np.random.default_rng(seed)
+        wrong, strays = rng.standard_normal(count), self.adaptive.strays(count, rng)
+        for central, gap, stray in zip(self.future.T, self.departure().T, strays, strict=False):
+            yield self._strayed(central[:, None], stray + np.outer(gap, wrong))
 
     def cohort(self, age: int, count: int, seed: int) -> Floats:
         """The q met by a life of `age` in the first future year, by scenario and year of life."""
@@ -85,6 +97,10 @@ class Outlook(Shown):
     def to_frame(self) -> pd.DataFrame:
         """The closed table."""
         return self.table().to_frame()
+
+    def _past_table(self, log_rates: Floats, name: str) -> LifeTable:
+        first_year = int(self.adaptive.population.years[0])
+        return LifeTable(self._closed(log_rates), int(self.ages[0]), first_year, name)
 
     def _strayed(self, log_rates: Floats, stray: Floats) -> Floats:
         """Closed q. The oldest ages stray with the last kept, as a slope would magnify noise."""

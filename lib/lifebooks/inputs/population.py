@@ -1,5 +1,7 @@
 """A population by age and year: from one file of counts, from two, or from rates alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -63,9 +65,10 @@ def read_rates(
     if surface.years is None:
         raise InputError(f"{surface.name} is by age alone. A trend needs rates by age and year.")
     q = np.where(surface.values < 1, surface.values, np.nan)  # certain death is no observation
-    return Population.from_rates(
+    made = Population.from_rates(
         surface.ages, surface.years, to_central_rate(q), size, surface.name
     )
+    return replace(made, sex=surface.sex if surface.sex in US_RATES else None)
 
 
 def read_us_rates(sex: str, size: float = NOMINAL_SIZE) -> Population:

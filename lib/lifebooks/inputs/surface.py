@@ -189,7 +189,9 @@ def _consecutive(values: Any, what: str, place: str) -> Ints:
     every = np.arange(held[0], held[-1] + 1)
     refuse_grouped(held, what, place)
     if len(held) < len(every):
-        raise InputError(f"{place}: {what} {listed(np.setdiff1d(every, held))} is missing.")
+        missing = f"{place}: {what} {listed(np.setdiff1d(every, held))} is missing."
+        advice = " A history with no data for a year needs its rows, with the values left blank."
+        raise InputError(missing + advice * (what == "year"))
     return every
 
 

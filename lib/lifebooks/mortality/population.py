@@ -23,6 +23,7 @@ class Population(Shown):
     exposure: Floats
     source: str = "unnamed population"
     nominal: bool = False
+    sex: str | None = None  # where a table of rates says whose it is
 
     @classmethod
     def from_rates(

@@ -1,7 +1,7 @@
 """Scenarios of mortality from the adaptive model, for the whole run-off or as seen a year on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,15 @@ from scipy.linalg import solve
 from lifebooks.capital.trend_models import band_edges, band_labels
 from lifebooks.core import Floats, Ints
 from lifebooks.core.shown import Shown
+from lifebooks.errors import InputError
 from lifebooks.improving.adaptive import Adaptive, fit_adaptive, root_of
 from lifebooks.improving.constants import stored
 from lifebooks.improving.shocks import passing_shocks
 from lifebooks.mortality.population import Population
 
 BAND = 5  # years of age
+PENSION_AGES = (60, 99)
+_GOMPERTZ_SLOPE = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,8 @@ class AdaptivePaths(Shown):
 
     @classmethod
     def calibrate(cls, history: Sequence[Population]) -> "AdaptivePaths":
-        fits = [fit_adaptive(each, passing_shocks(each)) for each in history]
-        return cls(band_edges(history[0].ages, BAND), fits, stored()["sex_correlation"])
+        fits = [_at_pension_ages(_to_last_usual_year(each)) for each in history]
+        return cls(band_edges(fits[0].population.ages, BAND), fits, stored()["sex_correlation"])
 
     def draw(self, rng: np.random.Generator, count: int, expected: Floats, size: float) -> Floats:
         """The scale on q by scenario, year and band."""
@@ -67,6 +70,33 @@ class AdaptivePaths(Shown):
         return pd.DataFrame(
             np.hstack(spreads).T, band_labels(self.edges), ["in_ten_years", "revision"]
         )
+
+
+def _to_last_usual_year(data: Population) -> Population:
+    """After years that taught nothing, one year's data would bring the news of them all."""
+    usual = np.setdiff1d(data.years[data.exposure.any(axis=0)], passing_shocks(data))
+    if not len(usual):
+        raise InputError(f"{data.source} has no year but the pandemic's. See history_years.")
+    return data.up_to(usual.max())
+
+
+def _at_pension_ages(data: Population) -> Adaptive:
+    """The fit, on ages that cover those of a pension, since the model's spread differs by age.
+
+    An age that the history lacks is taken to be as well observed as its nearest. That sets only the
+    doubt about it: the size of past surprises is that of the real ages.
+    """
+    real = fit_adaptive(data, passing_shocks(data))
+    ages = np.arange(min(data.ages[0], PENSION_AGES[0]), max(data.ages[-1], PENSION_AGES[1]) + 1)
+    if len(ages) == len(data.ages):
+        return real
+    nearest = np.clip(ages, data.ages[0], data.ages[-1])
+    rows, ageing = nearest - data.ages[0], np.exp(_GOMPERTZ_SLOPE * (ages - nearest))[:, None]
+    wider = replace(
+        data, ages=ages, deaths=data.deaths[rows], exposure=data.exposure[rows] / ageing
+    )
+    fit = fit_adaptive(wider, real.skipped)
+    return replace(fit, history=[*fit.history[:-1], replace(fit.now, surprises=real.now.surprises)])
 
 
 def covariances(fit: Adaptive, edges: Ints, years: int) -> tuple[Floats, Floats]:

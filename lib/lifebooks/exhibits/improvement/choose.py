@@ -14,6 +14,7 @@ from lifebooks.inputs import journal
 from lifebooks.inputs.population import read_population
 from lifebooks.mortality.forecast import Closure
 from lifebooks.mortality.population import Population
+from lifebooks.mortality.shock_years import PANDEMIC
 from lifebooks.source import Source
 
 __all__ = ["age", "is_sample", "population", "sex"]
@@ -24,7 +25,10 @@ _OTHER = {"male": "female", "female": "male"}
 
 
 def shock_years(p: SimpleNamespace, data: Population) -> list[int]:
-    return passing_shocks(data) if p.exclude_years is None else sorted(p.exclude_years)
+    """The pandemic's years may be named though the data stop within them."""
+    if p.exclude_years is None:
+        return passing_shocks(data)
+    return sorted(year for year in p.exclude_years if year in data.years or year not in PANDEMIC)
 
 
 def other_views_of_shocks(data: Population, skipped: list[int]) -> dict[str, list[int]]:
@@ -54,7 +58,7 @@ def closure(p: SimpleNamespace, data: Population) -> Closure:
 def group(p: SimpleNamespace, data: Population) -> Population | None:
     """The population with its peers, or else with its other sex. None if there is neither."""
     if p.peers:
-        peers = [_peer(source, sex(p), data) for source in p.peers]
+        peers = [_peer(source, sex(p, data), data) for source in p.peers]
         others = [each for each in peers if not np.array_equal(each.deaths, data.deaths)]
         if not others:
             raise InputError("Parameter peers: give populations other than the one projected.")
@@ -75,7 +79,7 @@ def _peer(source: Source, whose: str | None, data: Population) -> Population:
 
 
 def _other_sex(p: SimpleNamespace, data: Population) -> Population | None:
-    other = _OTHER.get(sex(p) or "")
+    other = _OTHER.get(sex(p, data) or "")
     if other is None:
         return None
     files = {name: each for name, each in vars(p).items() if isinstance(each, Source)}

@@ -27,8 +27,9 @@ def answer(book: Workbook, outlook: Outlook) -> None:
     soon, later = by_year.head(_DECADE).mean(), by_year.tail(_DECADE).mean()
     book.record({"improvement": {"first_ten_years": soon, "last_ten_years": later}})
     whose = "US Social Security rates" if choose.is_sample(p) else data.source
+    sex = choose.sex(p, data) or "total"
     sentences = [
-        f"On {whose} ({choose.sex(p) or 'total'}) to {data.years[-1]}, assume that mortality over "
+        f"On {whose} ({sex}) to {data.years[-1]}, assume that mortality over "
         f"the twenty years from age {age} improves by **{soon:.1%} a year** "
         f"for {min(_DECADE, p.horizon)} years, and by {later:.1%} at the horizon. That is the "
         f"projection “{outlook.title}”. A life of {age} in {start} can then expect "
@@ -83,7 +84,7 @@ def origins(book: Workbook, outlook: Outlook) -> None:
 def checks(
     book: Workbook, outlook: Outlook, lower: LifeTable, table: LifeTable, upper: LifeTable
 ) -> None:
-    today = outlook.fitted_table().q[:, -1:]
+    today = outlook.underlying_table().q[:, -1:]
     carried_on = today * (1 - outlook.improvement().loc[:, table.first_year :]).cumprod(axis=1)
     rising = all(
         (np.diff(each.q[each.ages >= 90], axis=0) >= 0).all() for each in (lower, table, upper)

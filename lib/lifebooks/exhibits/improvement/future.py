@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from lifebooks import kinds
@@ -28,7 +29,8 @@ CHOICES = {
 
 
 def tables(book: Workbook, outlook: Outlook, table: LifeTable, age: int) -> None:
-    p, whose = book.parameters, choose.sex(book.parameters)
+    p, data = book.parameters, outlook.adaptive.population
+    whose = choose.sex(p, data)
     book.record({"projection.model": p.project})
     book.output("projected_table.csv", table.to_frame(), whose)
     book.output("fitted_table.csv", outlook.fitted_table().to_frame(), whose)
@@ -37,7 +39,8 @@ def tables(book: Workbook, outlook: Outlook, table: LifeTable, age: int) -> None
     book.say(
         f"The table runs from {table.years[0]} to {table.years[-1]}, with the model's rates up to "
         f"age {outlook.closure.join} and the closure's above. The rates of improvement can carry "
-        f"on a base table of {rates.columns[0] - 1} or later."
+        f"on a base table of {rates.columns[0] - 1} or later, if it is free of passing shocks, as "
+        "they are. The table of the fitted years has each year as it was, shocks included."
     )
     if age + len(table.years) < _FOLLOWED_TO:
         book.warn(
@@ -45,14 +48,27 @@ def tables(book: Workbook, outlook: Outlook, table: LifeTable, age: int) -> None
         )
     if outlook.closure.join < 80:
         book.warn(f"Every rate above age {outlook.closure.join} is extrapolated.")
+    _warn_of_rising_rates(book, outlook)
     _warn_of_settings(book)
 
 
 def _readable_years(rates: pd.DataFrame, first_projected: int) -> pd.DataFrame:
     """The recent past, from after any year of war or famine whose rates a basis would refuse."""
-    is_wild = ~rates.apply(lambda year: year.between(*kinds.PLAIN_RATES).all())
+    is_wild = ~rates.apply(lambda year: year.between(*kinds.MARKED_RATES).all())
     wild = rates.columns[is_wild & (rates.columns < first_projected)]
     return rates.loc[:, max([first_projected - _YEARS_BACK, *(wild + 1)]) :]
+
+
+def _warn_of_rising_rates(book: Workbook, outlook: Outlook) -> None:
+    """Li-Lee carries on for ever an age's past rise, which the other two let fade."""
+    years = min(len(outlook.years), _YEARS_BACK)
+    rise = pd.Series(np.expm1(outlook.future[:, years - 1] - outlook.past[:, -1]), outlook.ages)
+    rise = rise.loc[50 : outlook.closure.join]
+    if book.parameters.project == "li_lee" and rise.max() > 0.1:
+        book.warn(
+            f"Li-Lee has the death rate at age {rise.idxmax()} rise by {rise.max():.0%} in "
+            f"{years} years, as it carries on the past's rise there. Try other years or peers."
+        )
 
 
 def _warn_of_settings(book: Workbook) -> None:
@@ -82,8 +98,9 @@ def bands(
 ) -> None:
     """`ends` has a row for each end of the band, and a column for each quantity."""
     p, age = book.parameters, book.results["expectation"]["age"]
-    book.output("lower_table.csv", lower.to_frame(), choose.sex(p))
-    book.output("upper_table.csv", upper.to_frame(), choose.sex(p))
+    whose = choose.sex(p, outlook.adaptive.population)
+    book.output("lower_table.csv", lower.to_frame(), whose)
+    book.output("upper_table.csv", upper.to_frame(), whose)
     book.record({"bands.together": ends.set_axis(["low", "high"])})
     shown = dict.fromkeys(min(x, outlook.closure.join) for x in (age, age + 15, age + 25))
     book.figure(

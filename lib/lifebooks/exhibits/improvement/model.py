@@ -25,6 +25,7 @@ from lifebooks.workbook.book import Workbook
 
 _FEW_YEARS = 15
 _A_SHOCK = 4  # standard deviations
+_SHORT_AT_THE_END = 2.5  # the last year moves the forecast most, and is likeliest to be incomplete
 _RECENT_YEARS = 10
 
 
@@ -44,7 +45,10 @@ def population(book: Workbook, data: Population, skipped: Sequence[int]) -> None
             f"{p.nominal_population:,} lives (nominal_population), which sets how closely the "
             "filter follows them."
         )
-    if len(data.years) - len(skipped) < _FEW_YEARS:
+    held = data.years[data.exposure.any(axis=0)]
+    if len(held) and held.max() < data.years[-1]:
+        book.warn(f"The last data are for {held.max()}. The years after it are already a forecast.")
+    if len(np.setdiff1d(held, skipped)) < _FEW_YEARS:
         book.warn(
             f"With under {_FEW_YEARS} years of data, the trend is mostly that of other countries."
         )
@@ -65,6 +69,13 @@ def surprises(book: Workbook, fitted: Adaptive) -> None:
         book.warn(
             f"The filter takes {listed(shocks)} as part of the trend. If the extra deaths of such "
             "a year were a passing shock, add it to exclude_years."
+        )
+    limits = np.where(recent.index == recent.index.max(), _SHORT_AT_THE_END, _A_SHOCK)
+    if short := list(recent.index[recent < -limits]):
+        book.warn(
+            f"There were far fewer deaths in {listed(short)} than forecast, and the filter takes "
+            "that for improvement. If they are incomplete or reported late, add the year to "
+            "exclude_years."
         )
 
 

@@ -35,8 +35,9 @@ def answer(book: Workbook) -> None:
     book.answer(
         f"This {portfolio} has a best estimate of {bel:{book.money}} {book.unit}. The standard "
         f"formula requires **{held['standard_formula'] / bel:.1%}** more in SCR and risk margin. "
-        f"On the trend model “{model}”, one year requires {held['one_year'] / bel:.1%} in the same "
-        f"terms, and the whole run-off {held['economic'] / bel:.1%} ({low:.1%} to {high:.1%}, for "
+        f"On the trend model “{model}”, the one-year SCR and its risk margin come to "
+        f"{held['one_year'] / bel:.1%}. Capital for the whole run-off, which needs no margin, is "
+        f"{held['economic'] / bel:.1%} ({low:.1%} to {high:.1%}, for "
         "the simulation's error). With medical breakthroughs the last becomes "
         f"{held['economic_b'] / bel:.1%}. Chance deaths account for "
         f"{results['sources']['chance']['variance_share']:.0%} of the variance of the run-off. "

@@ -20,12 +20,12 @@ def is_sample(p: SimpleNamespace) -> bool:
     return not (p.population or p.deaths or p.rates)
 
 
-def sex(p: SimpleNamespace) -> str | None:
-    """Whose rates are fitted, by the file's own option or else the parameter."""
+def sex(p: SimpleNamespace, data: Population) -> str | None:
+    """Whose rates are fitted, by the file's own option, the parameter, or the file's title."""
     file = p.population or p.deaths or p.rates
     if file is None:
         return str(p.sex or "male")
-    return kinds.optional(kinds.SEX).parse(file.options.get("sex", p.sex))
+    return kinds.optional(kinds.SEX).parse(file.options.get("sex", p.sex)) or data.sex
 
 
 def models(p: SimpleNamespace) -> tuple[Sequence[str], str]:

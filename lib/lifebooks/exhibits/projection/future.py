@@ -74,9 +74,10 @@ def _arima(book: Workbook, tried: Sequence[Arima], index: Floats) -> None:
         book.say("With d = 2 this trend follows the recent pace. Compare it with arima 0,1,0.")
 
 
-def tables(book: Workbook, table: LifeTable, past: LifeTable, age: int, join: int) -> None:
-    book.output("projected_table.csv", table.to_frame(), choose.sex(book.parameters))
-    book.output("fitted_table.csv", past.to_frame(), choose.sex(book.parameters))
+def tables(book: Workbook, table: LifeTable, past: LifeTable, age: int, made: Projection) -> None:
+    whose, join = choose.sex(book.parameters, made.ahead.fit.population), made.closure.join
+    book.output("projected_table.csv", table.to_frame(), whose)
+    book.output("fitted_table.csv", past.to_frame(), whose)
     book.say(
         f"The table runs from {table.years[0]} to {table.years[-1]}. It has the model's rates at "
         f"ages {table.first_age} to {join}, and the closure's up to age {table.last_age}."
@@ -138,9 +139,10 @@ def refits(book: Workbook, replicas: Sequence[Terms]) -> None:
 
 
 def fans(book: Workbook, paths: Scenarios, lower: LifeTable, upper: LifeTable, age: int) -> None:
-    book.output("lower_table.csv", lower.to_frame(), choose.sex(book.parameters))
-    book.output("upper_table.csv", upper.to_frame(), choose.sex(book.parameters))
     fit, join = paths.forecast.fit, paths.closure.join
+    whose = choose.sex(book.parameters, fit.population)
+    book.output("lower_table.csv", lower.to_frame(), whose)
+    book.output("upper_table.csv", upper.to_frame(), whose)
     data = fit.population
     crude = pd.DataFrame(to_probability(np.exp(data.log_rates)), data.ages, data.years)
     panels = {"First period index": (pd.Series(fit.terms.k[0], data.years), paths.k[0].T)}

@@ -78,7 +78,9 @@ def settle(
     if unit != 1:
         values = np.where(numbers.percent, values, values * unit)
     if column.holds == "rate":
-        marked = numbers.percent | (unit != 1 or stated is not None)
+        marked = numbers.percent | (
+            unit != 1 or stated is not None or _are_fractions(column, values)
+        )
         low = np.where(marked, kinds.MARKED_RATES[0], kinds.PLAIN_RATES[0])
         high = np.where(marked, kinds.MARKED_RATES[1], kinds.PLAIN_RATES[1])
         for i in np.flatnonzero((values < low) | (values > high))[:1]:
@@ -94,6 +96,12 @@ def settle(
         block.sheet.reading.notes.append(f"{column.name} is in months, so it was divided by 12.")
         return values / 12
     return values * _instalments(block, column) if column.is_yearly else values
+
+
+def _are_fractions(column: Column, rates: Floats) -> bool:
+    """A large scale of plain rates vouches for its few wild ones, which real generations have."""
+    is_plain = (rates >= kinds.PLAIN_RATES[0]) & (rates <= kinds.PLAIN_RATES[1])
+    return bool(column.name == "improvement" and len(rates) >= 1000 and is_plain.mean() >= 0.95)
 
 
 def _warn_of_a_remark(block: Block, column: Column) -> None:
