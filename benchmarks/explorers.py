@@ -67,7 +67,8 @@ def measure(path, parameters):
 
 if __name__ == "__main__":
     runs = [(path, {}) for path in sorted(bundled("notebooks").glob("*.ipynb"))]
-    for path, parameters in [*runs, (runs[-1][0], {"contract": "case_2"})]:
+    runs.append((bundled("notebooks") / "07_worst_case_thiele.ipynb", {"contract": "case_2"}))
+    for path, parameters in runs:
         with ProcessPoolExecutor(1) as kernel:  # in Lab each workbook has a process of its own
             taken = kernel.submit(measure, path, parameters).result()
         name = " ".join([path.stem, *parameters.values()])
