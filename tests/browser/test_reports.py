@@ -74,7 +74,7 @@ def test_a_report_can_be_explored_by_keyboard_and_leads_to_its_files(page, repor
 
 @pytest.mark.parametrize("name", ["index.html"])
 def test_the_index_gives_each_answer_and_its_links(page, reports):
-    assert page.locator(".answer").count() == 7
+    assert page.locator(".answer").count() == len(REPORTS)
     links = page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))")
     assert set(REPORTS) <= set(links)
     assert all((reports / link).is_file() for link in links)
