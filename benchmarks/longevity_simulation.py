@@ -93,7 +93,7 @@ def main() -> None:
         seconds(partial(plain_numpy, book, scenarios, count, deaths), 1, False) * SCENARIOS / count
         for deaths in (all_at_once, cohort_by_cohort)
     )
-    compare(f"50,000 annuities by {SCENARIOS:,} scenarios", ours, plain, "plain NumPy", goal=40)
+    compare(f"50,000 annuities by {SCENARIOS:,} scenarios", ours, plain, "plain NumPy", goal=100)
     print(f"NumPy tuned to go cohort by cohort: {tuned:.4g} s, {tuned / ours:.1f} times")
     # A process for each size, so that each has its own peak of memory.
     for size in ((50_000, 2_500), (50_000, 10_000), (50_000, 40_000), (500_000, 10_000)):

@@ -51,6 +51,11 @@ TRIED_BELOW = {
     "taper_floor",
     "table_closure",
 }
+IN_TEST_05_REAL_BOOKS = {
+    *(f"{kind}_table_{sex}" for kind in ("deferred", "survivor") for sex in ("male", "female")),
+    *("payments_per_year", "convention", "death_in_deferment", "by"),
+    *("inflation", "inflation_volatility", "policy_expense"),
+}
 MOVE_NO_NUMBER = {"workers", "scheduler", "currency"}
 AGES = np.arange(60, 101)
 Q = 3e-5 * np.exp(0.098 * AGES)
@@ -99,7 +104,7 @@ def test_each_parameter_moves_a_result(small, base, name):
 
 
 def test_no_parameter_is_left_untried():
-    assert parameters_of("05") == {*CHANGES, *TRIED_BELOW, *MOVE_NO_NUMBER}
+    assert parameters_of("05") == {*CHANGES, *TRIED_BELOW, *IN_TEST_05_REAL_BOOKS, *MOVE_NO_NUMBER}
 
 
 def test_the_workers_and_the_currency_move_no_number(small, base):

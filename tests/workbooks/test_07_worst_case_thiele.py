@@ -18,7 +18,7 @@ CHANGES = {
     "recovery_shock": (0.6, "scr.regulatory.disability", 1),
 }
 WITH_TABLES = {"lower_table", "upper_table", "central_table", "valuation_year"}
-IN_TEST_07_CONTRACTS = {"valuation_date", "table_closure"}
+IN_TEST_07_CONTRACTS = {"valuation_date", "table_closure", "policies"}
 
 
 @cache

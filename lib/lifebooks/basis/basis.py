@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
 from typing import Any, Literal
@@ -33,6 +33,7 @@ class Basis:
 
     `defaults` names where anything not given came from, and `for_sample` says that the lives are
     those that the defaults belong to. `one_table` says that a single table was given for all.
+    `deferred` and `survivors` hold any tables for lives before retirement and after bereavement.
     """
 
     mortality: Mapping[str, Mortality]
@@ -44,6 +45,8 @@ class Basis:
     one_table: bool = False
     stress: float = 1.0
     stresses_by_age: tuple[Callable[[int], float], ...] = ()
+    deferred: Mapping[str, Mortality] = field(default_factory=dict)
+    survivors: Mapping[str, Mortality] = field(default_factory=dict)
 
     @property
     def year(self) -> int | None:
@@ -69,6 +72,14 @@ class Basis:
                 tables[sex] = tables[sex].scaled(factor)
         return tables
 
+    @cached_property
+    def deferred_tables(self) -> dict[str, LifeTable]:
+        return replace(self, mortality=self.deferred).tables
+
+    @cached_property
+    def survivor_tables(self) -> dict[str, LifeTable]:
+        return replace(self, mortality=self.survivors).tables
+
     def scaled(self, factor: float | Callable[[int], float]) -> Basis:
         """Every probability of death times `factor`, or `factor(age)`, as in a longevity shock."""
         if callable(factor):
@@ -77,7 +88,11 @@ class Basis:
 
     def changed(self, change: Callable[[Mortality], Mortality]) -> Basis:
         """The same basis with `change(mortality)` for each sex."""
-        return replace(self, mortality={sex: change(each) for sex, each in self.mortality.items()})
+        mortality, deferred, survivors = (
+            {sex: change(each) for sex, each in kind.items()}
+            for kind in (self.mortality, self.deferred, self.survivors)
+        )
+        return replace(self, mortality=mortality, deferred=deferred, survivors=survivors)
 
     def require(self, sex: ArrayLike, age: ArrayLike, names: ArrayLike | None = None) -> None:
         """Refuse the lives that are outside their table, by name if names are given."""
@@ -143,6 +158,10 @@ class Basis:
             rows[f"{_WHOSE[sex]} scale"] = scale + by_age
             rows[f"{_WHOSE[sex]} improvement"] = each.improvement_in_words()
             rows[f"{_WHOSE[sex]} oldest ages"] = each.closure_in_words()
+            for name, kind in (("deferred", self.deferred), ("survivors'", self.survivors)):
+                if (other := kind.get(sex)) is not None:
+                    words = f"{other.table_in_words()}. Improvement: {other.improvement_in_words()}"
+                    rows[f"{_WHOSE[sex]} {name} table"] = words
         rows["Curve"] = self.curve.source + (" (the default)" if self.curve_is_default else "")
         return pd.DataFrame({"Used": rows}).rename_axis("Item")
 

@@ -126,6 +126,10 @@ class ContractBasis(Basis):
             min(map(stopping_age, carried), default=math.inf),
         )
 
+    def contract_at(self, age: float) -> Contract:
+        """The same contract for a life of another age on the valuation date."""
+        return replace(self, file=self.file.entered_at(age)).contract
+
     def _by_age(self) -> Floats | None:
         """The product of the scales by age, which are asked only of the contract's own ages."""
         if not self.stresses_by_age:

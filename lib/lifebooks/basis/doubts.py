@@ -47,6 +47,7 @@ class Doubts:
             *self.two_table_years(),
             *self.unimproved(),
             *self.other_sex(),
+            *self.other_kinds(),
             *self.early_stop(),
             *self.long_extrapolation(),
             *self.last_year(),
@@ -187,6 +188,30 @@ class Doubts:
             )
         if not any(each.is_default for each in mortality.values()):
             yield from self._swapped()
+
+    def other_kinds(self) -> Iterator[str]:
+        """Tables of deferred members and of survivors, each beside its sex's usual table."""
+        basis = self.basis
+        for name, kind in (("deferred", basis.deferred), ("survivor", basis.survivors)):
+            for sex, each in kind.items():
+                table, parameter = each.published, f"{name}_table_{sex}"
+                if table.sex in _PEOPLE and table.sex != sex:
+                    yield f"The {parameter}, {table.source}, is a table for {_PEOPLE[table.sex]}."
+                if basis.tables[sex].dynamic and not (table.dynamic or each.improvement):
+                    yield (
+                        f"The {parameter}, {table.source}, does not improve, though the usual "
+                        "table does. Give one by year, or two by age with an improvement."
+                    )
+                if name == "survivor" and each.stops_early and each.closure == "none":
+                    closed = {**kind, sex: replace(each, closure="kannisto")}
+                    if (
+                        abs(self._change(replace(basis, survivors=closed)) or 0)
+                        > MATERIAL_IN_A_VALUE
+                    ):
+                        yield (
+                            f"The {parameter} stops at age {stopping_age(table)}, while people are "
+                            "still alive. Set table_closure to kannisto to carry it on."
+                        )
 
     def _misused(self, sex: str, source: str) -> str:
         # Women's rates are about two thirds of men's at the ages that weigh in an annuity.

@@ -72,6 +72,10 @@ class Statement:
     long_term_female: float = 0.009
     convergence_years: int = 20
     lives: Source | None = None
+    deferred_table_male: Source | None = None
+    deferred_table_female: Source | None = None
+    survivor_table_male: Source | None = None
+    survivor_table_female: Source | None = None
 
     @classmethod
     def of(cls, parameters: Any, lives: Source | None = None) -> Statement:
@@ -108,10 +112,20 @@ class Statement:
             curve_is_default=self.curve is None,
             for_sample=self.lives is not None and self.lives.is_sample,
             one_table=self._has_one_table and is_shared,
+            # A table of employees stops while they live, and its last rate is no certain death.
+            deferred=replace(self, table_closure="kannisto")._others("deferred", mortality),
+            survivors=self._others("survivor", mortality),
         )
-        for sex, table in basis.tables.items():
-            _require_year(table, mortality[sex], basis.year)
+        for kind in (mortality, basis.deferred, basis.survivors):
+            for sex, table in replace(basis, mortality=kind).tables.items():
+                _require_year(table, kind[sex], basis.year)
         return basis
+
+    def _others(self, kind: str, sexes: Iterable[str]) -> dict[str, Mortality]:
+        """Tables of another kind, with the scale, year and improvement that were stated."""
+        given = {sex: getattr(self, f"{kind}_table_{sex}") for sex in SEXES}
+        stated = replace(self, table_male=given["male"], table_female=given["female"], table=None)
+        return {sex: stated._mortality(sex, NO_DEFAULTS) for sex in sexes if given[sex]}
 
     def read_curve(self, defaults: Defaults = NO_DEFAULTS) -> Curve:
         if isinstance(self.curve, Curve):

@@ -10,10 +10,11 @@ Indices in the inner loops are unsigned, which spares numba's test for negative 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy import uint64
 from numpy.typing import NDArray
 
+from lifebooks.capital.policies.pool import Pool
+from lifebooks.capital.policies.sums import Groups, compiled, inlined, widows_next
 from lifebooks.core import Floats, Ints
 
 Words = NDArray[uint64]
@@ -26,29 +27,27 @@ _UNIT = 2.0**32
 _BINS = 256
 _TO_BIN = uint64(24)
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
-_inlined = njit(inline="always")
+
+class Rates(NamedTuple):
+    q: Floats  # by cohort and time
+    place: Ints  # by cohort: where its sex and age stand in the next two
+    band: Ints  # the column of a scenario's scale that applies
+    cause_share: Floats  # of deaths, which a breakthrough acts on
 
 
 class Layout(NamedTuple):
-    """A portfolio as plain arrays. A group is a run of annuities with the same `terms`."""
+    """A portfolio as plain arrays."""
 
+    rates: Rates
+    groups: Groups
     starts: Ints  # of each group, and the end of the last
-    terms: Ints  # by group: cohort, spouse's cohort or -1, escalation, guarantee
-    amount: Floats  # by annuity
-    reversion: Floats  # by annuity: the amount that its spouse would get
-    worth: Floats  # by escalation and time: today's value of that payment on an amount of 1
-    worth_before: Floats  # the same, summed over the payments before each time
-    q: Floats  # by cohort and time, as are the next three
-    band: Ints  # the column of a scenario's scale that applies
-    cause_share: Floats  # of deaths, which a breakthrough acts on
-    by_cohort: Floats  # this and the rest are the weights of Liabilities, discounted
-    couples: Ints
-    by_couple: Floats
-    certain: float
+    amount: Floats  # by benefit and annuity, as is the next
+    reversion: Floats
+    worth_before: Floats  # the groups' schedules, summed over the dates before each time
+    early_before: Floats
 
 
-@_inlined
+@inlined
 def _mix(state: uint64) -> uint64:
     """The output function of SplitMix64 (Steele, Lea and Flood, 2014)."""
     state = (state ^ (state >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
@@ -56,68 +55,91 @@ def _mix(state: uint64) -> uint64:
     return state ^ (state >> uint64(31))
 
 
-@_compiled
+@compiled
 def _fill_bits(bits: Words, seed: int, scenario: int) -> None:
     key = _mix(_mix(uint64(seed) + _GOLDEN) + uint64(scenario) * _GOLDEN)
     for i in range(uint64(len(bits))):
         bits[i] = _mix(key + uint64(i) * _GOLDEN)
 
 
-@_compiled
+@inlined
 def _fill_survival(
-    alive: Floats, book: Layout, scale: Floats, cause_left: Floats, start: uint64
+    alive: Floats, rates: Rates, cohort: uint64 | int, scale: Floats, cause_left: Floats, start: int
 ) -> None:
-    """Each cohort's survival in this scenario, given that it is alive at time `start`."""
-    q, band, cause_share = book.q, book.band, book.cause_share
-    years = uint64(alive.shape[1])
-    for cohort in range(uint64(len(alive))):
-        left = 1.0
-        alive[cohort, 0] = left
-        for t in range(start, years):
-            alive[cohort, t] = left
-            if q[cohort, t] >= 1.0:
-                alive[cohort, t + uint64(1) :] = 0.0
-                break
-            cured = cause_share[cohort, t] * (1.0 - cause_left[t])
-            left *= 1.0 - min(1.0, q[cohort, t] * scale[t, uint64(band[cohort, t])] * (1.0 - cured))
+    """One cohort's survival in this scenario, given that it is alive at time `start`."""
+    q, place = rates.q, uint64(rates.place[cohort])
+    left = alive[0] = alive[start] = 1.0
+    for t in range(uint64(start), uint64(q.shape[1])):
+        if q[cohort, t] >= 1.0:
+            alive[t + uint64(1) :] = 0.0
+            break
+        cured = rates.cause_share[place + t] * (1.0 - cause_left[t])
+        left *= 1.0 - min(
+            1.0, q[cohort, t] * scale[t, uint64(rates.band[place + t])] * (1.0 - cured)
+        )
+        alive[t + uint64(1)] = left
 
 
-@_compiled
-def _expected_value(book: Layout, alive: Floats, by_year: Floats) -> float:
-    # Adding into one total for each year lets the compiler use vectors without reordering a sum.
-    years = uint64(len(by_year))
-    by_year[:] = 0.0
-    for cohort in range(uint64(len(alive))):
-        for t in range(years):
-            by_year[t] += book.by_cohort[cohort, t] * alive[cohort, t]
-    for couple in range(uint64(len(book.couples))):
-        x, y = uint64(book.couples[couple, 0]), uint64(book.couples[couple, 1])
-        for t in range(years):
-            by_year[t] -= book.by_couple[couple, t] * alive[x, t] * alive[y, t]
-    return book.certain + by_year.sum()
+@compiled
+def expected_block(
+    pool: Pool, rates: Rates, scale: Floats, cause_left: Floats, start: int
+) -> Floats:
+    """For each scenario, the value expected over the deaths, if nobody dies before `start`."""
+    cohorts, years = pool.by_cohort.shape
+    alive, by_year, values = np.empty((cohorts, years + 1)), np.empty(years), np.empty(len(scale))
+    for s in range(len(scale)):
+        # A total for each year lets the compiler use vectors without reordering a sum.
+        by_year[:] = 0.0
+        for row in range(uint64(cohorts)):
+            _fill_survival(
+                alive[row], rates, uint64(pool.cohorts[row]), scale[s], cause_left[s], start
+            )
+            for t in range(uint64(years)):
+                by_year[t] += pool.by_cohort[row, t] * alive[row, t]
+        for couple in range(len(pool.couples)):
+            x, y, w, retires = pool.couples[couple]
+            if y == w and retires == 0:
+                for t in range(uint64(years)):
+                    by_year[t] += pool.by_couple[couple, t, 0] * (1.0 - alive[x, t]) * alive[y, t]
+                continue
+            late = early = 0.0
+            for u in range(years):
+                if alive[x, u] + late + early == 0.0:
+                    break
+                by_year[u] += (
+                    late * pool.by_couple[couple, u, 0] + early * pool.by_couple[couple, u, 1]
+                )
+                late, early = widows_next(late, early, alive, x, y, w, retires, u)
+        values[s] = by_year.sum()
+    return values
 
 
-@_compiled
-def _fill_guide(guide: Guide, bars: Words, alive: Floats) -> None:
+@compiled
+def _fill_guide(
+    guide: Guide, bars: Words, alive: Floats, rates: Rates, scale: Floats, cause_left: Floats
+) -> None:
     """`bars` is survival in units of 2⁻³², and a life is alive while its number is under the bar.
 
     For each 1/256 of the unit interval, `guide` is the fewest payments that a number in it gives
     (Chen and Asau's guide table), so the search for the year of death starts at or near its end.
     """
-    cohorts = uint64(len(alive))
+    cohorts = uint64(len(bars))
     guide.fill(0)
     for cohort in range(cohorts):
-        for t in range(uint64(alive.shape[1])):
-            bar = bars[cohort, t] = uint64(np.int64(alive[cohort, t] * _UNIT))
+        _fill_survival(alive, rates, cohort, scale, cause_left, 0)
+        for t in range(uint64(len(alive) - 1)):
+            bar = bars[cohort, t] = uint64(np.int64(alive[t] * _UNIT))
             if bar >> _TO_BIN:
                 guide[(bar >> _TO_BIN) - uint64(1), cohort] = t + uint64(1)
+            elif rates.q[cohort, t - uint64(1)] >= 1.0:  # the rest of the row is always zero
+                break
     for step in range(_BINS - 1):
         below = uint64(_BINS - 2 - step)
         for cohort in range(cohorts):
             guide[below, cohort] = max(guide[below, cohort], guide[below + uint64(1), cohort])
 
 
-@_inlined
+@inlined
 def _payments(number: uint64, guide: Guide, bars: Words, cohort: uint64) -> uint64:
     """How many payment dates a life sees. One step with no branch is nearly always enough."""
     count = uint64(guide[number >> _TO_BIN, cohort])
@@ -127,88 +149,133 @@ def _payments(number: uint64, guide: Guide, bars: Words, cohort: uint64) -> uint
     return count
 
 
-@_compiled
+@compiled
 def _paid(book: Layout, bits: Words, guide: Guide, bars: Words) -> float:
     """Today's value of all that is paid, given every life's number."""
-    amount, reversion, before, terms = book.amount, book.reversion, book.worth_before, book.terms
+    groups, before, early = book.groups, book.worth_before, book.early_before
+    amount, reversion = book.amount[0], book.reversion[0]
+    has_expenses, expense = len(book.amount) > 1, before[-1]
     to_annuitants = to_spouses = 0.0
-    for group in range(uint64(len(terms))):
-        x, y = uint64(terms[group, 0]), uint64(terms[group, 1])
-        rise = uint64(terms[group, 2])
+    for g in range(uint64(len(groups.own))):
+        x, y, w = uint64(groups.own[g]), uint64(groups.spouse[g]), uint64(groups.widowed[g])
+        k, retires = uint64(groups.schedule[0, g]), uint64(groups.retires[0, g])
         # Values rise with the count, and the larger of two floats is found without a branch.
-        guaranteed = before[rise, uint64(terms[group, 3])]
-        first, end = uint64(book.starts[group]), uint64(book.starts[group + uint64(1)])
-        if terms[group, 1] < 0:
-            for i in range(first, end):
-                full = max(before[rise, _payments(bits[i] >> _HALF, guide, bars, x)], guaranteed)
+        guaranteed, is_joint = groups.guaranteed[0, g], groups.spouse[g] >= 0
+        annuities = range(uint64(book.starts[g]), uint64(book.starts[g + uint64(1)]))
+        is_plain = retires == 0 and not has_expenses
+        if is_plain and not is_joint:
+            for i in annuities:
+                full = max(before[k, _payments(bits[i] >> _HALF, guide, bars, x)], guaranteed)
                 to_annuitants += amount[i] * full
-        else:
-            for i in range(first, end):
-                full = max(before[rise, _payments(bits[i] >> _HALF, guide, bars, x)], guaranteed)
-                last = max(before[rise, _payments(bits[i] & _LOW_HALF, guide, bars, y)], full)
+        elif is_plain and y == w:
+            for i in annuities:
+                full = max(before[k, _payments(bits[i] >> _HALF, guide, bars, x)], guaranteed)
+                last = max(before[k, _payments(bits[i] & _LOW_HALF, guide, bars, y)], full)
                 to_annuitants += amount[i] * full
                 to_spouses += reversion[i] * (last - full)
+        else:
+            for i in annuities:
+                own = _payments(bits[i] >> _HALF, guide, bars, x)
+                both = (
+                    _last_of_two(own, bits[i] & _LOW_HALF, guide, bars, y, w) if is_joint else own
+                )
+                if own > retires:
+                    full = max(before[k, own], guaranteed)
+                    to_annuitants += amount[i] * full
+                    to_spouses += reversion[i] * (max(before[k, both], full) - full)
+                else:
+                    to_spouses += reversion[i] * (early[k, both] - early[k, own])
+                if has_expenses:
+                    to_annuitants += book.amount[1, i] * expense[own]
+                    to_spouses += book.reversion[1, i] * (expense[both] - expense[own])
     return to_annuitants + to_spouses
 
 
-@_compiled
+@inlined
+def _last_of_two(
+    own: uint64, number: uint64, guide: Guide, bars: Words, spouse: uint64, widowed: uint64
+) -> uint64:
+    """The dates that either life sees. A widow's number is rescaled to her new curve."""
+    if number >= bars[spouse, own]:
+        return own
+    if widowed != spouse:
+        number = uint64(np.int64(number / bars[spouse, own] * bars[widowed, own]))
+    return max(_payments(number, guide, bars, widowed), own + uint64(1))
+
+
+@compiled
 def run_off_block(book: Layout, scale: Floats, cause_left: Floats, seed: int, first: int) -> Floats:
-    """For each scenario, the value of what is paid, and its expectation over the deaths."""
-    cohorts, years = book.q.shape
-    alive, by_year = np.empty((cohorts, years)), np.empty(years)
+    """For each scenario, the value of what is paid."""
+    cohorts, years = book.rates.q.shape
     bars, guide = np.zeros((cohorts, years + 1), uint64), np.empty((_BINS, cohorts), np.uint8)
-    bits = np.empty(len(book.amount), uint64)
-    values = np.empty((len(scale), 2))
+    alive, bits = np.empty(years + 1), np.empty(book.amount.shape[1], uint64)
+    values = np.empty(len(scale))
     for s in range(len(scale)):
-        _fill_survival(alive, book, scale[s], cause_left[s], uint64(0))
-        _fill_guide(guide, bars, alive)
+        _fill_guide(guide, bars, alive, book.rates, scale[s], cause_left[s])
         _fill_bits(bits, seed, first + s)
-        values[s, 0] = _paid(book, bits, guide, bars)
-        values[s, 1] = _expected_value(book, alive, by_year)
+        values[s] = _paid(book, bits, guide, bars)
     return values
 
 
-@_compiled
-def _released(book: Layout, bits: Words, bars: Words, alive: Floats, by_year: Floats) -> float:
+@compiled
+def _released(book: Layout, bits: Words, bars: Words, alive: Floats) -> float:
     """What the first year's deaths take off the value that the portfolio has if nobody dies."""
-    amount, reversion, worth, terms = book.amount, book.reversion, book.worth, book.terms
-    by_year[:] = 0.0
-    for group in range(uint64(len(terms))):
-        joint = terms[group, 1] >= 0
-        x = uint64(terms[group, 0])
-        y = uint64(terms[group, 1]) if joint else x
-        x_bar, y_bar = bars[x], bars[y] if joint else uint64(_UNIT)
-        on_x = on_y = on_both = 0.0
-        for i in range(uint64(book.starts[group]), uint64(book.starts[group + uint64(1)])):
-            x_dies, y_dies = (bits[i] >> _HALF) >= x_bar, (bits[i] & _LOW_HALF) >= y_bar
-            if x_dies | y_dies:
-                on_x += amount[i] * x_dies
-                on_y += reversion[i] * y_dies
-                on_both += reversion[i]
-        if on_x + on_both > 0.0:
-            rise = uint64(terms[group, 2])
-            for t in range(uint64(max(terms[group, 3], 1)), uint64(len(by_year))):
-                lost = on_x * alive[x, t] + (on_y - on_both * alive[x, t]) * alive[y, t]
-                by_year[t] += worth[rise, t] * lost
-    return by_year.sum()
+    groups, total = book.groups, 0.0
+    for b in range(len(book.amount)):
+        for g in range(uint64(len(groups.own))):
+            x_bar = bars[uint64(groups.own[g])]
+            y_bar = bars[uint64(groups.spouse[g])] if groups.spouse[g] >= 0 else uint64(_UNIT)
+            ended = parted = widowed = 0.0
+            for i in range(uint64(book.starts[g]), uint64(book.starts[g + uint64(1)])):
+                x_dies, y_dies = (bits[i] >> _HALF) >= x_bar, (bits[i] & _LOW_HALF) >= y_bar
+                if x_dies | y_dies:
+                    ended += book.amount[b, i] * x_dies
+                    parted += book.reversion[b, i]
+                    widowed += book.reversion[b, i] * (not y_dies)
+            if ended + parted > 0.0:
+                own, couple, widow = _a_year_on(groups, b, np.int64(g), alive)
+                total += ended * own + parted * couple - widowed * widow
+    return total
 
 
-@_compiled
+@inlined
+def _a_year_on(groups: Groups, b: int, g: np.int64, alive: Floats) -> tuple[float, float, float]:
+    """At time 1, the values of 1 to a live annuitant, a couple's spouse and a widow."""
+    x, y, w, k = groups.own[g], groups.spouse[g], groups.widowed[g], groups.schedule[b, g]
+    retires, unpaid = groups.retires[b, g], groups.guaranteed[b, g]
+    own = unpaid * alive[x, retires] if retires else 0.0
+    unpaid -= min(groups.worth[k, 0], unpaid)
+    couple = widow = late = early = 0.0
+    for t in range(1, groups.worth.shape[1]):
+        if alive[x, t] == 0.0 and (y < 0 or alive[w, t] + late + early == 0.0):
+            break
+        sure = min(groups.worth[k, t], unpaid)
+        unpaid -= sure
+        for_life = groups.worth[k, t] - sure
+        own += for_life * alive[x, t]
+        if y >= 0:
+            couple += late * for_life + early * groups.early[k, t]
+            widow += alive[w, t] * (groups.early[k, t] if retires else for_life)
+            late, early = widows_next(late, early, alive, x, y, w, retires, t)
+    return own, couple, widow
+
+
+@compiled
 def one_year_block(
     book: Layout, scale: Floats, cause_left: Floats, seed: int, first: int
 ) -> Floats:
-    """As `run_off_block`, but only the first year's deaths are drawn. The rest is expected."""
-    cohorts, years = book.q.shape
-    alive, by_year = np.empty((cohorts, years)), np.empty(years)
-    bars, bits = np.empty(cohorts, uint64), np.empty(len(book.amount), uint64)
-    values = np.empty((len(scale), 2))
+    """For each scenario, the value that the first year's deaths release."""
+    rates = book.rates
+    cohorts, years = rates.q.shape
+    alive, values = np.empty((cohorts, years + 1)), np.empty(len(scale))
+    bars, bits = np.empty(cohorts, uint64), np.empty(book.amount.shape[1], uint64)
     for s in range(len(scale)):
-        _fill_survival(alive, book, scale[s], cause_left[s], uint64(0))
-        values[s, 1] = _expected_value(book, alive, by_year)
-        for cohort in range(cohorts):
-            bars[cohort] = uint64(alive[cohort, 1] * _UNIT) if years > 1 else uint64(0)
-        _fill_survival(alive, book, scale[s], cause_left[s], uint64(1))
+        for cohort in range(uint64(cohorts)):
+            place = rates.place[cohort]
+            cured = rates.cause_share[place] * (1.0 - cause_left[s, 0])
+            q = min(1.0, rates.q[cohort, 0] * scale[s, 0, rates.band[place]] * (1.0 - cured))
+            bars[cohort] = uint64((1.0 - q) * _UNIT * (rates.q[cohort, 0] < 1.0))
+            _fill_survival(alive[cohort], rates, cohort, scale[s], cause_left[s], 1)
         _fill_bits(bits, seed, first + s)
-        if_none_die = _expected_value(book, alive, by_year)
-        values[s, 0] = if_none_die - _released(book, bits, bars, alive, by_year)
+        values[s] = _released(book, bits, bars, alive)
     return values

@@ -1,13 +1,11 @@
 """The exact value of a portfolio of annuities, and the layout of it that the simulation reads.
 
-With x the annuitant and y the spouse, a payment after the guarantee has the expectation
-amount × (ₜpₓ + share × (ₜp_y − ₜpₓ ₜp_y)). Lives of one sex and age, a cohort, share a survival
-curve. So the amounts are added up once by cohort and by couple of cohorts, and valuing the
-portfolio on other mortality no longer depends on how many annuities it has.
+Lives of one sex, age and rating, a cohort, share a survival curve. Annuities with the same cohorts
+and terms, a group, share a value for each 1 of their amounts. So each group is summed only once.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,38 +13,44 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.capital.annuitants import MAX_ANNUITIES, SEXES, Annuitants
+from lifebooks.capital.policies import pool
+from lifebooks.capital.policies.classes import classes
+from lifebooks.capital.policies.cohorts import BySex, Cohorts, Tables
+from lifebooks.capital.policies.rules import Rules
+from lifebooks.capital.policies.schedules import Schedules
+from lifebooks.capital.policies.sums import Groups, expected_payments
 from lifebooks.core import Curve, Floats, Ints, LifeTable, survival_from
 from lifebooks.core.shown import Shown
-from lifebooks.errors import InputError
+from lifebooks.errors import InputError, listed
 
 if TYPE_CHECKING:
     from lifebooks.basis.basis import Basis
 
 MAX_ESCALATIONS = 100_000
-_AGE_SLOTS = 1000
+PAYEES = ("guaranteed", "annuitants", "spouses")
+_YEARLY = Rules()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Liabilities(Shown):
-    """Made by `on` or `of`. Time runs along the last axis of `q` and of the three weights.
+    """Made by `on` or `of`. `q` is by cohort and time.
 
-    `lives` are sorted, so that no result depends on the order of a file's rows. `cohorts` has a
-    row of sex (1 for female) and age for each row of `q`. `terms` has a row for each annuity: its
-    cohort, its spouse's (or -1), its place in `escalations`, and its guarantee.
+    `lives` are sorted, so that no result depends on the order of a file's rows, and `order` has the
+    row that each came from. `terms` has a row for each annuity: its cohort, its spouse's (or -1),
+    its schedule, and its guarantee. `escalations` has each schedule's fixed rise.
     """
 
     lives: Annuitants
-    tables: tuple[LifeTable, LifeTable]
+    order: Ints
+    all_tables: Tables
     curve: Curve
     year: int | None
-    cohorts: Ints
+    rules: Rules
+    kinds: Cohorts
     q: Floats
     escalations: Floats
     terms: Ints
-    couples: Ints
-    certain: Floats
-    by_cohort: Floats
-    by_couple: Floats
+    schedules: Schedules
 
     @classmethod
     def of(
@@ -58,33 +62,80 @@ class Liabilities(Shown):
         year: int | None = None,
     ) -> "Liabilities":
         """Lives outside their table are refused by name."""
-        if not 0 < len(lives) <= MAX_ANNUITIES:
-            raise InputError(f"There are {len(lives):,} annuities. Give 1 to {MAX_ANNUITIES:,}.")
-        tables = (male, female)
-        _require_ages(lives, tables)
-        cohorts, escalations, terms = _classify(lives)
-        order = np.lexsort((lives.spouse_share, lives.amount, *terms.T[::-1]))
-        lives, terms = lives.take(order), terms[order]
-        longest = max(tables[sex].last_age + 1 - age for sex, age in cohorts)
-        years = int(max(longest, lives.guarantee.max()))
-        q = cohort_rates(cohorts, tables, year, years)
-        weights = _weights(lives, terms, len(cohorts), years)
-        return cls(lives, tables, curve, year, cohorts, q, escalations, terms, *weights)
+        return cls._of(lives, Tables((male, female)), curve, year, _YEARLY)
 
     @classmethod
-    def on(cls, lives: Annuitants, basis: "Basis") -> "Liabilities":
-        sex, spouse_sex = (np.array(SEXES)[1 * f] for f in (lives.female, lives.spouse_female))
-        joint = lives.joint
-        basis.require(sex, lives.age, lives.id)
-        basis.require(
-            spouse_sex[joint], lives.spouse_age[joint], "the spouse of " + lives.id[joint]
+    def on(cls, lives: Annuitants, basis: "Basis", rules: Rules = _YEARLY) -> "Liabilities":
+        _require_tables(lives, basis)
+        return cls._of(lives, _tables_of(basis), basis.curve, basis.year, rules)
+
+    @classmethod
+    def _of(
+        cls, lives: Annuitants, tables: Tables, curve: Curve, year: int | None, rules: Rules
+    ) -> "Liabilities":
+        if not 0 < len(lives) <= MAX_ANNUITIES:
+            raise InputError(f"There are {len(lives):,} annuities. Give 1 to {MAX_ANNUITIES:,}.")
+        if rules.inflation is None and lives.indexed.any():
+            who = listed(lives.id[lives.indexed > 0])
+            raise InputError(f"The pension of {who} is indexed, so give inflation.")
+        tables.require(lives)
+        kinds, own, spouse = Cohorts.of(lives, tables)
+        schedule, examples = _classify_terms(lives)
+        guarantee_ends = -(-lives.wait // 12) + lives.guarantee + (lives.per_year > 1)
+        years = max(
+            kinds.longest_life(tables), guarantee_ends.max(where=lives.guarantee > 0, initial=0)
         )
-        return cls.of(lives, *_both_tables(basis), basis.curve, basis.year)
+        schedules = Schedules.of(examples, rules, curve, years, lives.guarantee.max())
+        terms = np.column_stack([own, spouse, schedule, lives.guarantee])
+        order = _in_order(lives, terms)
+        q = kinds.rates(tables, year, years)
+        laid_out = kinds, q, examples.escalation, terms[order], schedules
+        return cls(lives.take(order), order, tables, curve, year, rules, *laid_out)
+
+    @property
+    def tables(self) -> tuple[LifeTable, LifeTable]:
+        return self.all_tables.usual
+
+    @property
+    def cohorts(self) -> Ints:
+        """A row of sex (1 for female) and age for each row of `q`."""
+        return np.column_stack([self.kinds.female, self.kinds.age])
 
     @property
     def years(self) -> int:
-        """How many yearly payments there can be."""
+        """How many yearly dates can have a payment."""
         return self.q.shape[1]
+
+    @cached_property
+    def starts(self) -> Ints:
+        return group_starts(self.terms)
+
+    @cached_property
+    def amounts(self) -> tuple[Floats, Floats]:
+        """By benefit and annuity: the annuitant's amount, and what a spouse is expected to get."""
+        lives, expense = self.lives, self.rules.expense
+        own, spouse = [lives.amount], [lives.amount * lives.spouse_share * lives.married]
+        if expense:
+            own.append(np.full(len(lives), expense))
+            spouse.append(expense * lives.married * lives.joint)
+        return np.array(own, np.float64), np.array(spouse, np.float64)
+
+    @cached_property
+    def groups(self) -> Groups:
+        first, worth, early = self.starts[:-1], self.schedules.worth, self.schedules.early
+        own, spouse, schedule, guarantee = np.ascontiguousarray(self.terms[first].T)
+        amount, reversion = (np.add.reduceat(each, first, axis=1) for each in self.amounts)
+        is_pension = np.arange(len(amount))[:, None] == 0
+        schedules = np.where(is_pension, schedule, len(worth) - 1)
+        # A guarantee hangs on survival to retirement, which is taken at the nearest yearly date.
+        retires = is_pension * ((self.lives.wait[first] + 6 * (guarantee > 0)) // 12)
+        terms = schedules, retires, self.schedules.certain[schedules, guarantee]
+        widowed = self.kinds.widowed[spouse]
+        return Groups(own, spouse, widowed, *terms, amount, reversion, worth, early)
+
+    @cached_property
+    def _expected(self) -> tuple[Floats, Floats]:
+        return expected_payments(self.groups, survival_from(self.q))
 
     @cached_property
     def best_estimate(self) -> float:
@@ -92,54 +143,75 @@ class Liabilities(Shown):
 
     def cash_flows(self, q: Floats | None = None) -> Floats:
         """The expected payments at times 0, 1, ..., on the cohorts' own rates or on others."""
-        alive = survival_from(self.q if q is None else q)[:, :-1]
-        both = alive[self.couples[:, 0]] * alive[self.couples[:, 1]]
-        return self.certain + (self.by_cohort * alive).sum(0) - (self.by_couple * both).sum(0)
+        values = self._expected if q is None else expected_payments(self.groups, survival_from(q))
+        return values[0].sum(axis=(0, 1)) / self.curve.discount(np.arange(self.years))
+
+    def cash_flows_by_payee(self) -> dict[str, Floats]:
+        """What is expected to be guaranteed, to go to annuitants and spouses, and to be spent."""
+        return _by_payee(self._expected[0] / self.curve.discount(np.arange(self.years)))
+
+    def values(self) -> pd.DataFrame:
+        """Each annuity's id and its value by payee, in the order in which they were given."""
+        amount, reversion = self.amounts
+        units = np.repeat(self._expected[1], np.diff(self.starts), axis=2)
+        units *= np.stack([amount, amount, reversion], axis=1)
+        place = np.empty(len(self.order), np.int64)
+        place[self.order] = np.arange(len(place))
+        columns = {"id": self.lives.id, **_by_payee(units)}
+        return pd.DataFrame({name: each[place] for name, each in columns.items()})
 
     def rates_on(self, basis: "Basis") -> Floats:
         """The cohorts' rates on a basis whose tables end where theirs do, such as a shocked one."""
-        tables = _both_tables(basis)
-        for sex in np.unique(self.cohorts[:, 0]):
-            if SEXES[sex] not in basis.tables or tables[sex].last_age != self.tables[sex].last_age:
+        tables = _tables_of(basis)
+        for sex in np.unique(self.kinds.female):
+            ends_alike = tables.usual[sex].last_age == self.tables[sex].last_age
+            if SEXES[sex] not in basis.tables or not ends_alike:
                 raise InputError("That basis has other sexes or ages. Use Liabilities.on.")
-        return cohort_rates(self.cohorts, tables, basis.year, self.years)
+        q = self.kinds.rates(tables, basis.year, self.years)
+        q[(self.q == 1) & (self.kinds.rating[:, None] > 1)] = (
+            1  # as on a table scaled by the rating
+        )
+        return q
 
     def cash_flows_on(self, basis: "Basis") -> Floats:
         return self.cash_flows(self.rates_on(basis))
+
+    def value_on(self, basis: "Basis") -> float:
+        """The best estimate of the same annuities on another basis."""
+        return Liabilities.on(self.lives, basis, self.rules).best_estimate
+
+    def typical(self) -> pd.Series:
+        """An annuity from the middle of the portfolio, at ages that the usual tables have."""
+        one = self.lives.typical()
+        for sex, age in (("sex", "age"), ("spouse_sex", "spouse_age")):
+            one[age] = max(one[age], self.tables[SEXES.index(one[sex])].first_age)
+        return one
+
+    def resized(self, count: int) -> "Liabilities":
+        return self.of_others(self.lives.resized(count))
+
+    def of_others(self, lives: Annuitants) -> "Liabilities":
+        """Other annuities, on the same tables, curve and rules."""
+        return self._of(lives, self.all_tables, self.curve, self.year, self.rules)
+
+    @cached_property
+    def has_model_points(self) -> bool:
+        """Whether there are too many kinds of life to sum them all in every scenario."""
+        return pool.size(self.groups) > pool.MOST_EXACT
+
+    @cached_property
+    def pool(self) -> pool.Pool:
+        if not self.has_model_points:
+            return pool.pool_of(self.groups)
+        units, groups = self._expected[1], self.groups
+        values = (units[:, :2].sum(axis=1) * groups.amount + units[:, 2] * groups.reversion).sum(0)
+        return pool.pool_of(pool.model_points(groups, values))
 
     def to_frame(self) -> pd.DataFrame:
         """The expected payments by year and payee, and their value today."""
         flows, years = self.cash_flows(), np.arange(self.years)
         totals = {"all": flows, "value": flows * self.curve.discount(years)}
         return pd.DataFrame({"year": years, **self.cash_flows_by_payee(), **totals})
-
-    def cash_flows_by_payee(self) -> dict[str, Floats]:
-        """The expected payments that are guaranteed, then to annuitants, then to spouses."""
-        alive = survival_from(self.q)[:, :-1]
-        annuitants = ((self.by_cohort - self._to_spouses()) * alive).sum(axis=0)
-        spouses = self.cash_flows() - self.certain - annuitants
-        return {"guaranteed": self.certain, "annuitants": annuitants, "spouses": spouses}
-
-    def value_on(self, basis: "Basis") -> float:
-        """The best estimate of the same annuities on another basis."""
-        return Liabilities.on(self._pooled, basis).best_estimate
-
-    @cached_property
-    def _pooled(self) -> Annuitants:
-        """One annuity for each run of like terms, which has the same expected payments."""
-        lives, first = self.lives, group_starts(self.terms)[:-1]
-        amount = np.add.reduceat(lives.amount, first)
-        reversion = np.add.reduceat(lives.amount * lives.spouse_share, first)
-        share = np.divide(reversion, amount, out=np.zeros(len(first)), where=amount > 0)
-        return replace(lives.take(first), amount=amount, spouse_share=share)
-
-    def resized(self, count: int) -> "Liabilities":
-        return Liabilities.of(self.lives.resized(count), *self.tables, self.curve, self.year)
-
-    def _to_spouses(self) -> Floats:
-        weights = np.zeros_like(self.by_cohort)
-        np.add.at(weights, self.couples[:, 1], self.by_couple)
-        return weights
 
     def __repr__(self) -> str:
         return f"Liabilities of {self.lives!r}: best estimate {self.best_estimate:,.0f}"
@@ -148,66 +220,70 @@ class Liabilities(Shown):
 def cohort_rates(
     cohorts: Ints, tables: Sequence[LifeTable], year: int | None, years: int
 ) -> Floats:
-    """The q that each cohort meets in each year, on the male and the female table."""
+    """The q met in each year by rows of sex and age, sorted by sex, on each sex's table."""
     ages = [cohorts[cohorts[:, 0] == sex, 1] for sex in range(2)]
     return np.concatenate(
         [table.rates(x, year, years) for table, x in zip(tables, ages, strict=True) if len(x)]
     )
 
 
-def _both_tables(basis: "Basis") -> tuple[LifeTable, LifeTable]:
-    """A sex with no lives needs no table, so the other's stands in its place."""
-    either = next(iter(basis.tables.values()))
-    return basis.tables.get("male", either), basis.tables.get("female", either)
-
-
-def _require_ages(lives: Annuitants, tables: tuple[LifeTable, LifeTable]) -> None:
-    for female, table in enumerate(tables):
-        own, spouses = lives.female == female, lives.joint & (lives.spouse_female == female)
-        table.require_ages(lives.age[own], lives.id[own])
-        table.require_ages(lives.spouse_age[spouses], "the spouse of " + lives.id[spouses])
-
-
-def _classify(lives: Annuitants) -> tuple[Ints, Floats, Ints]:
-    own = lives.female * _AGE_SLOTS + lives.age
-    spouse = lives.spouse_female * _AGE_SLOTS + lives.spouse_age
-    keys = np.unique(np.r_[own, spouse[lives.joint]])
-    escalations, escalation = np.unique(lives.escalation, return_inverse=True)
-    if len(escalations) > MAX_ESCALATIONS:
-        raise InputError(
-            f"There are {len(escalations):,} different rates of escalation, over the limit of "
-            f"{MAX_ESCALATIONS:,}. Round them to five decimal places."
-        )
-    spouse_cohort = np.where(lives.joint, np.searchsorted(keys, spouse), -1)
-    terms = np.column_stack(
-        [np.searchsorted(keys, own), spouse_cohort, escalation, lives.guarantee]
-    )
-    return np.column_stack(np.divmod(keys, _AGE_SLOTS)), escalations, terms
-
-
-def _weights(
-    lives: Annuitants, terms: Ints, cohorts: int, years: int
-) -> tuple[Ints, Floats, Floats, Floats]:
-    """The couples, and each year's amounts: certain, hanging on one life, and hanging on two."""
-    first = group_starts(terms)[:-1]
-    own, spouse, _, guarantee = terms[first].T
-    amount = np.add.reduceat(lives.amount, first)
-    reversion = np.add.reduceat(lives.amount * lives.spouse_share, first)
-    joint = spouse >= 0
-    keys, couple = np.unique((own * cohorts + spouse)[joint], return_inverse=True)
-    certain = np.zeros(years)
-    by_cohort, by_couple = np.zeros((cohorts, years)), np.zeros((len(keys), years))
-    for t in range(years):
-        growth = (1 + lives.escalation[first]) ** t
-        at_risk = growth * (t >= guarantee)
-        to_spouse = (reversion * at_risk)[joint]
-        certain[t] = (amount * (growth - at_risk)).sum()
-        by_cohort[:, t] = np.bincount(own, amount * at_risk, cohorts)
-        by_cohort[:, t] += np.bincount(spouse[joint], to_spouse, cohorts)
-        by_couple[:, t] = np.bincount(couple, to_spouse, len(keys))
-    return np.column_stack(np.divmod(keys, cohorts)), certain, by_cohort, by_couple
-
-
 def group_starts(terms: Ints) -> Ints:
     """Where each run of equal rows starts, and where the last one ends."""
     return np.flatnonzero(np.r_[True, (terms[1:] != terms[:-1]).any(axis=1), True])
+
+
+def _by_payee(by_benefit: Floats) -> dict[str, Floats]:
+    parts = dict(zip(PAYEES, by_benefit[0], strict=True))
+    return parts if len(by_benefit) == 1 else parts | {"expenses": by_benefit[1].sum(axis=0)}
+
+
+def _require_tables(lives: Annuitants, basis: "Basis") -> None:
+    """The basis words the refusals that have a remedy in it."""
+    for female, sex in enumerate(SEXES):
+        own, wed = lives.female == female, lives.joint & (lives.spouse_female == female)
+        last = basis.tables[sex].last_age if sex in basis.tables else -1
+        for who, ages, name in ((own, lives.age, ""), (wed, lives.spouse_age, "the spouse of ")):
+            if (old := who & (ages > last)).any():
+                basis.require(sex, ages[old], name + lives.id[old].astype(object))
+        waiting = own & (lives.retirement_age > lives.age)
+        if sex in basis.deferred:
+            table = basis.deferred[sex].published
+            if (late := waiting & (lives.retirement_age > table.last_age + 1)).any():
+                raise InputError(
+                    f"The table {table.source} stops at age {table.last_age}, before the "
+                    f"retirement of {listed(lives.id[late])}."
+                )
+
+
+def _tables_of(basis: "Basis") -> Tables:
+    """A sex with no lives needs no table, so the other's stands in its place."""
+
+    def by_sex(tables: Mapping[str, LifeTable]) -> BySex:
+        return tables.get("male"), tables.get("female")
+
+    either = next(iter(basis.tables.values()))
+    usual = basis.tables.get("male", either), basis.tables.get("female", either)
+    return Tables(usual, by_sex(basis.deferred_tables), by_sex(basis.survivor_tables))
+
+
+def _classify_terms(lives: Annuitants) -> tuple[Ints, Annuitants]:
+    rises = lives.escalation, lives.indexed, lives.floor, lives.cap, lives.revaluation
+    schedule, example = classes(*rises, lives.wait, lives.per_year)
+    if len(example) > MAX_ESCALATIONS:
+        raise InputError(
+            f"There are {len(example):,} different rates of escalation, or mixes of them with "
+            f"other terms, over the limit of {MAX_ESCALATIONS:,}. Round the rates."
+        )
+    return schedule, lives.take(example)
+
+
+def _in_order(lives: Annuitants, terms: Ints) -> Ints:
+    """By terms and then by amounts. Only the rows that share their terms need the second sort."""
+    group = np.ravel_multi_index(tuple((terms + 1).T), terms.max(axis=0) + 2)
+    order = np.argsort(group)
+    is_repeat = np.diff(group[order]) == 0
+    tied = np.flatnonzero(np.r_[False, is_repeat] | np.r_[is_repeat, False])
+    rows = order[tied]
+    keys = lives.married, lives.spouse_share, lives.amount, group
+    order[tied] = rows[np.lexsort([key[rows] for key in keys])]
+    return order

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.basis.basis import Basis
-from lifebooks.capital.liabilities import Liabilities, cohort_rates
+from lifebooks.capital.liabilities import Liabilities
+from lifebooks.capital.policies.sums import reserves
 from lifebooks.capital.risk_margin import REGIMES, Regime, margin_by_duration, risk_margin, run_off
 from lifebooks.core import Curve, Floats, survival_from
+from lifebooks.core.life_table import scaled_rates
 
 RUN_OFFS = {
     "cash_flows": "With the cash flows",
@@ -24,31 +26,15 @@ def shocked_rates(liabilities: Liabilities, shock: float | Basis) -> Floats:
     """Each cohort's q on a shocked basis, or lower by the share `shock`."""
     if isinstance(shock, Basis):
         return liabilities.rates_on(shock)
-    tables = [table.scaled(1 - shock) for table in liabilities.tables]
-    return cohort_rates(liabilities.cohorts, tables, liabilities.year, liabilities.years)
+    return scaled_rates(liabilities.q, 1 - shock)
 
 
 def future_scr(liabilities: Liabilities, shock: float | Basis) -> Floats:
     """At each time 0, 1, ..., the cost then of shocking the lives expected to be left."""
-    discount = liabilities.curve.discount(np.arange(liabilities.years))
-    q, lighter = liabilities.q, shocked_rates(liabilities, shock)
-    alive = survival_from(q)[:, :-1]
-    own, spouse = liabilities.couples.T
-
-    def reserves(p: Floats) -> Floats:
-        single = alive * _if_alive(liabilities.by_cohort * discount, p)
-        both = _if_alive(liabilities.by_couple * discount, p[own] * p[spouse])
-        return (single.sum(axis=0) - (alive[own] * alive[spouse] * both).sum(axis=0)) / discount
-
-    return np.maximum(reserves(1 - lighter) - reserves(1 - q), 0)
-
-
-def _if_alive(amounts: Floats, p: Floats) -> Floats:
-    """The amounts expected from each time on, given survival to it: A(t) = c(t) + p(t) A(t + 1)."""
-    ahead = amounts.copy()
-    for t in reversed(range(amounts.shape[1] - 1)):
-        ahead[:, t] += p[:, t] * ahead[:, t + 1]
-    return ahead
+    groups, alive = liabilities.groups, survival_from(liabilities.q)
+    shocked = reserves(groups, alive, shocked_rates(liabilities, shock))
+    cost = shocked - reserves(groups, alive, liabilities.q)
+    return np.maximum(cost / liabilities.curve.discount(np.arange(liabilities.years)), 0)
 
 
 def run_off_drivers(liabilities: Liabilities, shock: float | Basis) -> dict[str, Floats]:

@@ -10,9 +10,16 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.capital.cluster import on_cluster
-from lifebooks.capital.death_kernel import Layout, one_year_block, run_off_block
-from lifebooks.capital.liabilities import Liabilities, group_starts
+from lifebooks.capital.death_kernel import (
+    Layout,
+    Rates,
+    expected_block,
+    one_year_block,
+    run_off_block,
+)
+from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.longevity_scenarios import BLOCK, Scenarios
+from lifebooks.capital.policies.pool import Pool
 from lifebooks.core import Floats
 from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
@@ -20,6 +27,7 @@ from lifebooks.processors import cores
 
 MAX_SCENARIOS = 2_000_000
 MAX_WORKERS = 1024
+SHARED_ABOVE = 20_000  # annuities
 _SECONDS_BETWEEN_REPORTS = 0.5
 
 
@@ -38,19 +46,29 @@ class Simulated(Shown):
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    """All that a worker needs. It holds no ids."""
+    """All that a worker needs. It holds no ids, and with no `layout` it draws no deaths."""
 
-    layout: Layout
+    pool: Pool
+    rates: Rates
+    layout: Layout | None
+    correction: float
     scenarios: Scenarios
     expected_factors: Floats
     count: int
     seed: int
 
     def __call__(self, block: int) -> Floats:
-        scale, cause_left = self.scenarios.draw(self.expected_factors, self.seed, block)
-        kernel = run_off_block if self.scenarios.credibility is None else one_year_block
-        wanted = slice(self.count - block * BLOCK)
-        return kernel(self.layout, scale[wanted], cause_left[wanted], self.seed, block * BLOCK)
+        drawn = self.scenarios.draw(self.expected_factors, self.seed, block)
+        scale, cause_left = (each[: self.count - block * BLOCK] for each in drawn)
+        value = expected = expected_block(self.pool, self.rates, scale, cause_left, 0)
+        if self.layout is not None:
+            arguments = self.layout, scale, cause_left, self.seed, block * BLOCK
+            if self.scenarios.credibility is None:
+                value = run_off_block(*arguments)
+            else:
+                if_none_die = expected_block(self.pool, self.rates, scale, cause_left, 1)
+                value = self.correction * if_none_die - one_year_block(*arguments)
+        return np.column_stack([value, expected])
 
 
 def simulate(
@@ -61,11 +79,15 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
+    like: Simulated | None = None,
 ) -> Simulated:
     """`count` scenarios, on `workers` threads (one a core) or on the Dask cluster at `scheduler`.
 
     A scenario's result depends on the seed and its number alone, not on where it ran or on how
     many there are. In a long run `progress` is called with the share done, and lastly with 1.
+
+    Above `SHARED_ABOVE` annuities, a run `like` an earlier one draws no deaths. Each scenario is
+    then as far from its expected value as it was in that run, which hardly depends on the trend.
     """
     if not 1 <= count <= MAX_SCENARIOS:
         raise InputError(f"{count:,} scenarios is outside the limits. Give 1 to {MAX_SCENARIOS:,}.")
@@ -73,7 +95,11 @@ def simulate(
         raise InputError(f"{workers:,} workers is outside the limits. Give 1 to {MAX_WORKERS:,}.")
     began = reported = time.perf_counter()
     factors = scenarios.expected_factors(liabilities)
-    job = _Job(_layout(liabilities, scenarios), scenarios, factors, count, int(seed))
+    like = like if len(liabilities.lives) > SHARED_ABOVE else None
+    rates = _rates(liabilities, scenarios)
+    layout = None if like else _layout(liabilities, rates)
+    correction = 1.0 if like else _correction(liabilities, scenarios)
+    job = _Job(liabilities.pool, rates, layout, correction, scenarios, factors, count, int(seed))
     blocks = -(-count // BLOCK)
     results = on_cluster(job, blocks, scheduler) if scheduler else _on_threads(job, blocks, workers)
     values = np.empty((2, count))
@@ -84,6 +110,8 @@ def simulate(
             reported = time.perf_counter()
     if progress and reported > began:
         progress(1.0)
+    if like:
+        values[0] += (like.value - like.expected)[:count]
     return Simulated(values[0], values[1], time.perf_counter() - began)
 
 
@@ -99,27 +127,38 @@ def _on_threads(job: _Job, blocks: int, workers: int | None) -> Iterator[tuple[i
                 yield oldest, future.result()
 
 
-def _layout(liabilities: Liabilities, scenarios: Scenarios) -> Layout:
-    times = np.arange(liabilities.years)
-    discount = liabilities.curve.discount(times)
-    worth = (1 + liabilities.escalations[:, None]) ** times * discount
-    female, age = liabilities.cohorts[:, :1], liabilities.cohorts[:, 1:] + times
-    cause_share = np.zeros(age.shape)
+def expected_values(
+    liabilities: Liabilities, scenarios: Scenarios, scale: Floats, start: int = 0
+) -> Floats:
+    """On each given scale of q, the value expected if nobody dies before `start`."""
+    rates, uncured = _rates(liabilities, scenarios), np.ones(scale.shape[:2])
+    return expected_block(liabilities.pool, rates, np.ascontiguousarray(scale), uncured, start)
+
+
+def _correction(liabilities: Liabilities, scenarios: Scenarios) -> float:
+    """Model points have the exact best estimate, but not the exact value if nobody dies."""
+    if scenarios.credibility is None or not liabilities.has_model_points:
+        return 1.0
+    q = liabilities.q.copy()
+    q[:, 0] = 0
+    unscaled = np.ones((1, liabilities.years, 2))
+    on_points = expected_values(liabilities, Scenarios(), unscaled, start=1)[0]
+    return float(liabilities.curve.value(liabilities.cash_flows(q)) / on_points)
+
+
+def _rates(liabilities: Liabilities, scenarios: Scenarios) -> Rates:
+    kinds = liabilities.kinds
+    female, ages = np.arange(2)[:, None], np.arange(kinds.age.max() + liabilities.years)
+    cause_share = np.zeros((2, len(ages)))
     if scenarios.breakthroughs is not None:
-        cause_share = np.where(female, *(scenarios.breakthroughs.share(s, age) for s in (1, 0)))
-    starts = group_starts(liabilities.terms)
-    return Layout(
-        starts=starts,
-        terms=liabilities.terms[starts[:-1]],
-        amount=liabilities.lives.amount.astype(np.float64),
-        reversion=liabilities.lives.amount * liabilities.lives.spouse_share,
-        worth=worth,
-        worth_before=np.pad(worth.cumsum(axis=1), ((0, 0), (1, 0))),
-        q=np.ascontiguousarray(liabilities.q),
-        band=scenarios.band(female, age),
-        cause_share=cause_share,
-        by_cohort=liabilities.by_cohort * discount,
-        couples=np.ascontiguousarray(liabilities.couples),
-        by_couple=liabilities.by_couple * discount,
-        certain=float((liabilities.certain * discount).sum()),
+        cause_share = np.array([scenarios.breakthroughs.share(sex, ages) for sex in (0, 1)])
+    place = kinds.female * len(ages) + kinds.age
+    return Rates(liabilities.q, place, scenarios.band(female, ages).ravel(), cause_share.ravel())
+
+
+def _layout(liabilities: Liabilities, rates: Rates) -> Layout:
+    groups = liabilities.groups
+    worth, early = (
+        np.pad(each.cumsum(1), ((0, 0), (1, 0))) for each in (groups.worth, groups.early)
     )
+    return Layout(rates, groups, liabilities.starts, *liabilities.amounts, worth, early)

@@ -1,6 +1,9 @@
 """What the longevity workbook reads: annuities, a history of both sexes, a cause's share."""
 
+from collections.abc import Sequence
+
 import numpy as np
+import pandas as pd
 
 from lifebooks.capital.annuitants import MAX_GUARANTEE, SEXES, Annuitants
 from lifebooks.core import Floats, Ints
@@ -13,8 +16,10 @@ from lifebooks.inputs.population import (
     read_population,
     read_rates,
 )
-from lifebooks.inputs.records import ValuedOn, read_records
+from lifebooks.inputs.portfolios.pensions import pension_terms, warn_of_statuses
+from lifebooks.inputs.records import Records, ValuedOn, read_records
 from lifebooks.inputs.surface import read_surface
+from lifebooks.kinds import MAX_AGE
 from lifebooks.mortality.population import Population
 from lifebooks.source import Reference
 
@@ -36,23 +41,56 @@ _SHARE = (
     "spouse proportion",
 )
 _GUARANTEE = ("guarantee", "guarantee period", "guaranteed years", "years certain")
+_RETIREMENT = ("normal retirement age", "nra", "pension age", "vesting age")
+_INDEXED = {
+    "no": ("n", "false", "0", "fixed", "level"),
+    "yes": ("y", "true", "1"),
+    "always": (),
+}
 _YOUNGEST_SPOUSE = 16
 COLUMNS = (
     Column("id", "id"),
     Column("sex", "sex"),
-    Column("age", "age", synonyms=("birth date", "date of birth", "dob")),
+    Column("age", "age", synonyms=("birth date", "date of birth", "dob"), exact=True),
     Column("annual_amount", "amount", synonyms=_AMOUNT),
     Column("escalation", "rate", False, 0.0, _ESCALATION),
-    Column("spouse_age", "age", False, synonyms=_SPOUSE_AGE),
+    Column("spouse_age", "age", False, synonyms=_SPOUSE_AGE, exact=True),
     Column("spouse_share", "share", False, synonyms=_SHARE),
     Column("spouse_sex", "sex", False, synonyms=("spouse gender", "partner sex")),
     Column("guarantee_years", "whole", False, 0, _GUARANTEE, low=0, high=MAX_GUARANTEE),
+    Column("retirement_age", "whole", False, 0, _RETIREMENT, low=0, high=MAX_AGE, quiet=True),
+    Column("revaluation", "rate", False, 0.0, ("revaluation rate",), quiet=True),
+    Column("payments_per_year", "text", False),
+    Column("mortality_rating", "number", False, 1.0, low=0.01, high=20, quiet=True),
+    Column("proportion_married", "share", False, 1.0, ("married proportion",), quiet=True),
+    Column("indexed", "choice", False, choices=_INDEXED),
+    Column("floor", "rate", False),
+    Column("cap", "rate", False),
 )
 
 
-def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> Annuitants:
+def read_annuitants(
+    reference: Reference, valuation_year: ValuedOn = None, payments_per_year: int = 1
+) -> Annuitants:
     """`id, sex, age, annual_amount`, and any of the optional `COLUMNS`."""
-    records = read_records(reference, COLUMNS, valuation_year)
+    return read_annuitants_by(reference, (), valuation_year, payments_per_year)[0]
+
+
+def read_annuitants_by(
+    reference: Reference, by: Sequence[str], valuation_year: ValuedOn, payments_per_year: int
+) -> tuple[Annuitants, pd.DataFrame]:
+    """The annuities, and the columns that are named in `by`."""
+    known = {column.name for column in COLUMNS}
+    own = [Column(name, "text", gaps=True) for name in by if name not in known]
+    records = read_records(reference, [*COLUMNS, *own], valuation_year)
+    for name in sorted(set(by) - records.given):
+        raise InputError(f"{records.place}: there is no column {name} to give totals by.")
+    for column in own:
+        warn_of_statuses(records, column.name)
+    return _annuitants(records, payments_per_year), records.frame[list(by)]
+
+
+def _annuitants(records: Records, payments_per_year: int) -> Annuitants:
     frame = records.frame
     share, spouse_age = (frame[name].to_numpy(float) for name in ("spouse_share", "spouse_age"))
     records.refuse(
@@ -84,17 +122,29 @@ def read_annuitants(reference: Reference, valuation_year: ValuedOn = None) -> An
     records.reading.facts.append(Fact.of("Rows with a spouse", couples, f"{couples} with a spouse"))
     if ((share > 0) & ~stated).any():
         records.reading.notes.append("A spouse with no spouse_sex is of the other sex.")
+    age, months = _years_and_months(frame["age"].to_numpy(float))
+    spouse_age, spouse_months = _years_and_months(np.nan_to_num(spouse_age))
     return Annuitants(
         id=records.block.cells["id"].as_strings(),
         female=female,
-        age=frame["age"].to_numpy(np.int64),
+        age=age,
         amount=frame["annual_amount"].to_numpy(float),
         escalation=frame["escalation"].to_numpy(float),
         guarantee=frame["guarantee_years"].to_numpy(np.int64),
         spouse_female=np.where(stated, frame["spouse_sex"] == "female", ~female),
-        spouse_age=np.nan_to_num(spouse_age).astype(np.int64),
+        spouse_age=spouse_age,
         spouse_share=np.nan_to_num(share),
+        months=months,
+        spouse_months=spouse_months,
+        **pension_terms(records, payments_per_year),
     )
+
+
+def _years_and_months(ages: Floats) -> tuple[Ints, Ints]:
+    years = ages.astype(np.int64)
+    if (years == ages).all():
+        return years, np.zeros(1, np.int64)
+    return years, np.round(12 * (ages - years)).astype(np.int64)
 
 
 def read_history(

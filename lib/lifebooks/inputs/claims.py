@@ -6,6 +6,7 @@ from lifebooks import kinds
 from lifebooks.core import Floats
 from lifebooks.errors import InputError
 from lifebooks.inputs.columns import Column, Holds
+from lifebooks.inputs.portfolios.past_payments import complete_past
 from lifebooks.inputs.records import Records, ValuedOn, read_records
 from lifebooks.reinsurance.claims import Claims
 from lifebooks.source import Reference
@@ -35,7 +36,7 @@ COLUMNS = (
         "reduction in life expectancy",
     ),
     _optional("life_expectancy", "number", 0, 150, "expectation of life"),
-    _optional("index_at_settlement", "number", 0.2, 20, "settlement index"),
+    _optional("index_at_settlement", "number", 0.2, 20, "settlement index", "index today"),
     _optional("settlement_delay", "whole", 0, 60, "delay to settlement"),
     *(_optional(f"step_age_{n}", "whole", 0, 150, *["step age"] * (n == 1)) for n in STEPS),
     *(_optional(f"step_amount_{n}", "number", 0, 1e15, *["step amount"] * (n == 1)) for n in STEPS),
@@ -44,6 +45,9 @@ COLUMNS = (
     _optional("variation_year", "whole", 1, 150),
     _optional("capitalised_multiplier", "number", 0, 500),
     _optional("delayed_multiplier", "number", 0, 500),
+    Column("paid_to_date", "amount", False),
+    Column("paid_to_date_deflated", "amount", False, synonyms=("deflated paid to date",)),
+    _optional("years_since_settlement", "whole", 0, 100),
 )
 
 
@@ -64,6 +68,7 @@ def read_claims(
     unstated = frame[["life_expectancy_reduction", "life_expectancy"]].isna().all(axis=1)
     if unstated.any():
         notes.append(f"{unstated.sum():,} with no expert's expectation: taken as unimpaired.")
+    complete_past(records)
     _complete_index(records, past_inflation)
     _complete_variations(records)
     _check_steps(records)
@@ -76,6 +81,7 @@ def read_claims(
         *("lump_sum", "annual_amount", "life_expectancy_reduction", "life_expectancy"),
         *("index_at_settlement", "settlement_delay", *_VARIATION),
         *("capitalised_multiplier", "delayed_multiplier"),
+        *("paid_to_date", "paid_to_date_deflated", "years_since_settlement"),
     ]
     return Claims(
         id=frame["id"].to_numpy(dtype=object),

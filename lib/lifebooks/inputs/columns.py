@@ -46,7 +46,9 @@ class Column:
 
     `id` is unique text. `amount` is at least 0 and is totalled. `share` is 0 to 1. `rate` is a
     yearly rate. An `age` may come from a date of birth. `choices` maps each value of a `choice`
-    to its other spellings. `gaps` lets a required column have blank cells.
+    to its other spellings. `gaps` lets a required column have blank cells. An `exact` age may
+    keep its months, one with `fractions` needs no option to, and a `quiet` column's absence needs
+    no note.
     """
 
     name: str
@@ -58,6 +60,9 @@ class Column:
     high: float = math.inf
     choices: Mapping[str, tuple[str, ...]] | None = None
     gaps: bool = False
+    exact: bool = False
+    fractions: bool = False
+    quiet: bool = False
 
     @property
     def is_yearly(self) -> bool:

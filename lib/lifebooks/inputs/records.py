@@ -155,13 +155,22 @@ def _complete(records: Records, column: Column) -> None:
     frame, name = records.frame, column.name
     if name not in records.given:
         frame[name] = column.default
-        if not pd.isna(column.default):
+        if not pd.isna(column.default) and not column.quiet:
             records.reading.notes.append(f"No column {name}: taken as {column.default}.")
         return
     blank = frame[name].isna()
     if column.required and not column.gaps:
         records.refuse(blank, name, "the cell is blank.")
-    if column.holds == "age" and (rule := age_rule(records.block.sheet.source)):
+    rule = age_rule(records.block.sheet.source) if column.holds == "age" else None
+    if rule == "exact":
+        if not column.exact:
+            raise InputError(f"{records.place}: this file needs whole ages, so not ages=exact.")
+        frame[name] = np.round(frame[name] * 12) / 12
+        records.reading.notes.append(f"Each {name} is exact, to the nearest month.")
+        column = replace(column, holds="number", low=0, high=kinds.MAX_AGE)
+    elif column.fractions and not rule:
+        column = replace(column, holds="number", low=0, high=kinds.MAX_AGE)
+    elif rule:
         frame[name] = np.floor(frame[name] + (0.5 if rule == "nearest_birthday" else 0))
         records.reading.notes.append(f"Ages are those at the {rule.replace('_', ' ')}.")
     if column.holds == "id" and records.block.cells[name].may_repeat:

@@ -73,7 +73,7 @@ def reserves(model: Model, rates: Floats | None = None) -> Reserves:
 
 def step_back(model: Model, if_costly: Floats, otherwise: Floats) -> Reserves:
     """The yearly recursion, each year's rates chosen by the sign of that year's sums at risk."""
-    due, early, late = _discounted_instalments(model)
+    due, early, late = discounted_instalments(model)
     leaves, moves = model.contract.leaves, model.contract.moves
     discount = model.discount(model.edges)
     rates, at_risk = np.empty_like(if_costly), np.empty_like(if_costly)
@@ -87,7 +87,7 @@ def step_back(model: Model, if_costly: Floats, otherwise: Floats) -> Reserves:
     return Reserves(model, rates, values / discount[:, None], at_risk)
 
 
-def _discounted_instalments(model: Model) -> tuple[Floats, Floats, Floats]:
+def discounted_instalments(model: Model) -> tuple[Floats, Floats, Floats]:
     """By state: what is due at each edge, and what a piece pays by its first and its last state.
 
     Only discrete time has dates inside a piece. Moves are taken as spread evenly over the year,
@@ -116,7 +116,7 @@ def _integrate(model: Model, rates: Floats) -> Reserves:
     matrices *= np.diff(model.edges)[:, None, None, None]
     from_end = pieces.propagators(matrices[:, ::-1])[:, ::-1]
 
-    due = _discounted_instalments(model)[0] / scale
+    due = discounted_instalments(model)[0] / scale
     across = from_end[:, 0].copy()
     across[:, :size, size] += due[:-1]
     values = np.empty((len(due), size + 1))

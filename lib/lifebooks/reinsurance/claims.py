@@ -1,7 +1,7 @@
-"""A book of settled claims, and the basis on which it is valued. Time 0 is settlement."""
+"""A book of settled claims, and the basis on which it is valued. Time 0 is the valuation date."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,15 +16,17 @@ from lifebooks.errors import InputError, suggest
 from lifebooks.reinsurance.index_clause import FULL, IndexClause
 
 TIMINGS = ("advance", "arrears", "published")
+_PAST = ("paid_to_date", "paid_to_date_deflated", "years_since_settlement")
 Tables = Mapping[str, LifeTable]
 
 
 @dataclass(frozen=True, eq=False)
 class Claims(Shown):
-    """One entry for each claimant, with amounts in the money of settlement. NaN is not given.
+    """One entry for each claimant, with amounts in the money of time 0. NaN is not given.
 
     Claimants with the same `loss` share one retention. `step_ages` and `step_amounts` have a
-    column for each step.
+    column for each step. A claim settles at time 0, unless something has been `paid_to_date`. Its
+    age, amounts and `index_at_settlement` are then those of time 0.
     """
 
     id: NDArray[np.object_]
@@ -44,13 +46,22 @@ class Claims(Shown):
     variation_year: Floats
     capitalised_multiplier: Floats
     delayed_multiplier: Floats
+    paid_to_date: Floats = field(default_factory=lambda: np.zeros(1))
+    paid_to_date_deflated: Floats = field(default_factory=lambda: np.zeros(1))
+    years_since_settlement: Floats = field(default_factory=lambda: np.zeros(1))
+
+    def __post_init__(self) -> None:
+        for name in _PAST:
+            object.__setattr__(self, name, np.resize(getattr(self, name), len(self.id)))
 
     def __len__(self) -> int:
         return len(self.id)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each claimant, without the columns that nobody has a value in."""
-        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        columns = {each.name: getattr(self, each.name) for each in fields(self)}
+        if not self.paid_to_date.any():
+            columns = {name: each for name, each in columns.items() if name not in _PAST}
         steps = zip(columns.pop("step_ages").T, columns.pop("step_amounts").T, strict=True)
         for number, (ages, amounts) in enumerate(steps, 1):
             columns |= {f"step_age_{number}": ages, f"step_amount_{number}": amounts}
@@ -63,6 +74,10 @@ class Claims(Shown):
     def is_impaired(self) -> Bools:
         """Whether an expert's view of each life is given."""
         return (self.life_expectancy_reduction > 0) | (self.life_expectancy > 0)
+
+    def years_until(self, delay: ArrayLike) -> Floats:
+        """From time 0 to a day `delay` years after settlement. It is negative if that is past."""
+        return np.asarray(delay) - np.nan_to_num(self.years_since_settlement)
 
     def shortened(self, years: ArrayLike) -> "Claims":
         """With `years` off the table's expectation of life, in place of any expert's view."""

@@ -37,15 +37,23 @@ class IndexClause:
         return index if self.kind == "full" else np.ones_like(index)
 
     def totals(
-        self, lump_sum: Floats, amounts: Floats, at_settlement: Floats, index: Floats
+        self,
+        lump_sum: Floats,
+        amounts: Floats,
+        at_settlement: Floats,
+        index: Floats,
+        past: tuple[Floats | float, Floats | float] = (0.0, 0.0),
     ) -> tuple[Floats, Floats]:
         """Running totals of what is paid and of its deflated value, along the last axis.
 
-        They start with the lump sum alone, then add `amounts` indexed to times 0, 1, ...
+        They start with the `past` and the lump sum, then add `amounts` indexed to times 0, 1, ...
         """
         paid = np.empty((*amounts.shape[:-1], amounts.shape[-1] + 1))
         deflated = np.empty_like(paid)
-        paid[..., 0], deflated[..., 0] = lump_sum, lump_sum / self.deflator(at_settlement)
+        paid[..., 0], deflated[..., 0] = (
+            past[0] + lump_sum,
+            past[1] + lump_sum / self.deflator(at_settlement),
+        )
         np.multiply(amounts, index, out=paid[..., 1:])
         if self.kind == "full":  # the index cancels
             np.divide(amounts, at_settlement[..., None], out=deflated[..., 1:])

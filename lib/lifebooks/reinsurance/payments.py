@@ -61,10 +61,13 @@ def capitalised(
     `rate`. A claimant's `multiplier`, unless NaN, replaces the value of 1 a year. A variation
     counts only if it has been ordered by then. Under the `published` timing the multiplier is
     Ogden's, and a delayed capital sum comes with the payment that opens the last year of the delay.
+    The delay runs from settlement, and a claim that is past it has nothing more to count.
     """
     claims, owner = payments.claims, payments.owner
-    start = np.broadcast_to(np.asarray(delay, dtype=np.int64), len(claims))
+    start = np.broadcast_to(claims.years_until(delay).astype(np.int64), len(claims))
     published = basis.timing == "published"
+    is_over = start < np.where(published & (claims.years_since_settlement > 0), 1, 0)
+    start = np.maximum(start, 0)
     due = np.maximum(start - 1, 0) if published else start
     level = _later_value(q, rate, start, 1.0, published)
     amount = claims.annual_amount.copy()
@@ -83,7 +86,7 @@ def capitalised(
     counted = payments.amounts[:, : len(times)] * (times <= last) + capital[:, None] * (
         times == last
     )
-    return replace(payments, amounts=counted)
+    return replace(payments, amounts=counted * ~is_over[owner, None])
 
 
 def ogden_value(q: Floats, rate: float, amounts: Floats | float = 1.0) -> Floats:

@@ -9,6 +9,7 @@ from lifebooks.reinsurance.claims import Basis
 from lifebooks.reinsurance.index_clause import recovered
 from lifebooks.reinsurance.layers import Layer, merged
 from lifebooks.reinsurance.payments import Payments
+from lifebooks.reinsurance.valuation import past_totals
 
 _BLOCK_CELLS = 60_000
 
@@ -42,6 +43,7 @@ def simulate(
     discount = basis.curve.discount(np.arange(basis.years))
     lump_sums = claims.by_loss(claims.lump_sum)
     at_settlement = claims.index_at_settlement[claims.leads]
+    past = past_totals(claims, basis)
     varied_row = np.arange(len(claims))
     varied_row[payments.owner[len(claims) :]] = np.arange(len(claims), len(payments.owner))
     gross, recoveries = np.empty(scenarios), {name: np.zeros(scenarios) for name in treaties}
@@ -59,8 +61,12 @@ def simulate(
             years = treaty.years
             amounts = treaty.amounts[rows] * alive[..., :years]
             by_loss = claims.by_loss(amounts.swapaxes(0, 1)).swapaxes(0, 1)
-            totals = basis.clause.totals(lump_sums, by_loss, at_settlement, index[:, None, :years])
-            for to_date in recovered(*totals, tower):
-                flows = np.diff(to_date.sum(axis=1)[:, 1:], prepend=0.0)
+            totals = basis.clause.totals(
+                lump_sums, by_loss, at_settlement, index[:, None, :years], past
+            )
+            for to_date, before in zip(
+                recovered(*totals, tower), recovered(*past, tower), strict=True
+            ):
+                flows = np.diff(to_date.sum(axis=1)[:, 1:], prepend=before.sum())
                 recoveries[name][block] += flows @ discount[:years]
     return gross, recoveries

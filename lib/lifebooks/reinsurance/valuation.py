@@ -10,7 +10,7 @@ import pandas as pd
 from lifebooks.core import Floats, Ints, survival_from
 from lifebooks.core.shown import Shown
 from lifebooks.reinsurance.accuracy import interval, is_rough
-from lifebooks.reinsurance.claims import Basis
+from lifebooks.reinsurance.claims import Basis, Claims
 from lifebooks.reinsurance.index_clause import recovered
 from lifebooks.reinsurance.layers import Layer
 from lifebooks.reinsurance.payments import Payments
@@ -61,7 +61,7 @@ def reserves_given_survival(payments: Payments, basis: Basis) -> Floats:
 def expected_recoveries(
     payments: Payments, layers: Sequence[Layer], basis: Basis, warn: bool = True
 ) -> Recoveries:
-    """The value at settlement of what each layer pays on the payments that a treaty counts.
+    """The value at time 0 of what each layer has still to pay on the payments that a treaty counts.
 
     Each layer is within 1% of its exact value, or a Python warning gives an interval that holds
     that value. Turn `warn` off to report the result's `errors` yourself.
@@ -93,7 +93,9 @@ def _recoveries(
     discount = basis.curve.discount(np.arange(years))
     lump_sums = claims.by_loss(claims.lump_sum)
     deflated = lump_sums / basis.clause.deflator(claims.index_at_settlement[claims.leads])
-    values = np.array([*recovered(lump_sums, deflated, layers)]).reshape(len(layers), len(sizes))
+    past = past_totals(claims, basis)
+    with_lump_sums = np.array([*recovered(past[0] + lump_sums, past[1] + deflated, layers)])
+    values = (with_lump_sums - [*recovered(*past, layers)]).reshape(len(layers), len(sizes))
     flows = np.zeros((len(layers), basis.years))
 
     alone = np.flatnonzero(sizes[loss] == 1)
@@ -137,10 +139,24 @@ def _shared(payments: Payments, basis: Basis) -> Iterator[tuple[int, int, _Share
         yield int(number), lived, shared
 
 
+def past_totals(claims: Claims, basis: Basis) -> tuple[Floats, Floats]:
+    """By loss, what was paid before time 0, and its deflated value."""
+    paid, deflated = _past(claims, basis)
+    return claims.by_loss(paid), claims.by_loss(deflated)
+
+
+def _past(claims: Claims, basis: Basis) -> tuple[Floats, Floats]:
+    is_deflated = basis.clause.kind != "none"
+    return claims.paid_to_date, claims.paid_to_date_deflated if is_deflated else claims.paid_to_date
+
+
 def _totals(payments: Payments, basis: Basis, rows: Ints, years: int) -> tuple[Floats, Floats]:
     claims, owner = payments.claims, payments.owner[rows]
     at_settlement, amounts = claims.index_at_settlement[owner], payments.amounts[rows, :years]
-    return basis.clause.totals(claims.lump_sum[owner], amounts, at_settlement, basis.index[:years])
+    paid, deflated = (each[owner] for each in _past(claims, basis))
+    return basis.clause.totals(
+        claims.lump_sum[owner], amounts, at_settlement, basis.index[:years], (paid, deflated)
+    )
 
 
 def paid_given_survival(payments: Payments, basis: Basis) -> Floats:
@@ -163,7 +179,7 @@ def totals_given_survival(payments: Payments, basis: Basis) -> tuple[Floats, Flo
     """Those payments' running totals, as paid and deflated."""
     claims, amounts = payments.claims, _amounts_given_survival(payments, basis)
     paid, deflated = basis.clause.totals(
-        claims.lump_sum, amounts, claims.index_at_settlement, basis.index
+        claims.lump_sum, amounts, claims.index_at_settlement, basis.index, _past(claims, basis)
     )
     return claims.by_loss(paid[:, 1:]), claims.by_loss(deflated[:, 1:])
 

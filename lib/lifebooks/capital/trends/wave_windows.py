@@ -8,10 +8,13 @@ import pandas as pd
 
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.longevity_scenarios import Scenarios
+from lifebooks.capital.simulation import expected_values
 from lifebooks.capital.trend_models import Waves, calibration_window
-from lifebooks.core import Floats, survival_from
+from lifebooks.core import Floats
 from lifebooks.errors import InputError
 from lifebooks.mortality.population import Population
+
+_NUDGE = 1e-4
 
 
 def every_window(
@@ -50,14 +53,10 @@ def wave_spreads(models: Mapping[tuple[int, int], Waves], lives: Liabilities) ->
 
 def _slopes(lives: Liabilities, waves: Waves) -> Floats:
     """What the best estimate gains from a lasting fall in ln q, by first year and band."""
-    times, alive = np.arange(lives.years), survival_from(lives.q)[:, :-1]
-    hanging = lives.by_cohort.copy()  # on each cohort's survival
-    for own, other in (lives.couples.T, lives.couples.T[::-1]):
-        np.subtract.at(hanging, own, lives.by_couple * alive[other])
-    worth = hanging * alive * lives.curve.discount(times)
-    later = worth.sum(axis=1, keepdims=True) - worth.cumsum(axis=1)
-    odds = np.divide(lives.q, 1 - lives.q, out=np.zeros(lives.q.shape), where=lives.q < 1)
-    bands = Scenarios(waves).band(lives.cohorts[:, :1], lives.cohorts[:, 1:] + times)
-    by_year = np.zeros((lives.years, len(waves.mean)))
-    np.add.at(by_year, (times, bands), odds * later)
-    return by_year[::-1].cumsum(axis=0)[::-1]
+    years, bands = lives.years, len(waves.mean)
+    from_then, slopes = np.tri(years).T, np.empty((years, bands))
+    for band in range(bands):
+        scale = np.ones((years, years, bands))
+        scale[:, :, band] -= _NUDGE * from_then
+        slopes[:, band] = expected_values(lives, Scenarios(waves), scale) - lives.best_estimate
+    return slopes / _NUDGE

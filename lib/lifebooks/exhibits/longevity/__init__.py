@@ -2,6 +2,7 @@
 
 from lifebooks.exhibits.longevity.closing import answer, checks, origins, published_case
 from lifebooks.exhibits.longevity.history import correlations, if_possible, trend_models, waves
+from lifebooks.exhibits.longevity.policies import short_cuts, terms, values
 from lifebooks.exhibits.longevity.reliance import by_model, windows
 from lifebooks.exhibits.longevity.reserve import (
     best_estimate,
@@ -49,10 +50,13 @@ __all__ = [
     "requirements",
     "risk_margins",
     "run_offs",
+    "short_cuts",
     "sources",
     "standard_formula",
+    "terms",
     "total_assets",
     "trend_models",
+    "values",
     "waves",
     "windows",
 ]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.basis.basis import Basis
-from lifebooks.capital.annuitants import SEXES, Annuitants
+from lifebooks.capital.annuitants import SEXES
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.risk_margin import risk_margin, run_off
 from lifebooks.capital.simulation import Simulated
@@ -21,7 +21,7 @@ from lifebooks.plots.longevity import TRENDS
 from lifebooks.workbook.book import Workbook
 
 _PAPER_BEL = 1725.5
-_ANNUITIES_AT_A_TIME = 20_000  # bounds the memory
+_MOST_CHECKED = 20_000  # annuities, which bounds the memory
 
 
 def answer(book: Workbook) -> None:
@@ -63,10 +63,9 @@ def checks(
     runs: Mapping[str, Simulated],
 ) -> None:
     bel, scr = liabilities.best_estimate, book.results["standard_formula"]["scr"]
-    to_annuitants = basis.curve.value(liabilities.cash_flows_by_payee()["annuitants"])
     gaps = {
         "The annuitants' payments have the same value by annuity factors": (
-            _by_annuity_factors(liabilities.lives, basis) - to_annuitants
+            _gap_to_annuity_factors(liabilities, basis)
         ),
         "With no volatility, the kernel expects exactly the best estimate": (
             chance_only.expected - bel
@@ -77,9 +76,13 @@ def checks(
         ),
     }
     book.check(
-        {claim: np.abs(gap).max() <= ROUNDING * bel for claim, gap in gaps.items()},
+        {
+            claim: np.abs(gap).max() <= ROUNDING * bel
+            for claim, gap in gaps.items()
+            if gap is not None
+        },
         "The simulations read the lives and the basis, not the payments. So to load every payment, "
-        "as for expenses, add lives = replace(lives, amount=1.02 * lives.amount) where the lives "
+        "add lives = replace(lives, amount=1.02 * lives.amount) where the lives "
         "are read.",
     )
     average = mean(chance_only.value / bel)
@@ -90,17 +93,32 @@ def checks(
     )
 
 
-def _by_annuity_factors(lives: Annuitants, basis: Basis) -> float:
-    """The annuitants' own payments after their guarantees."""
-    amounts = pd.Series(lives.amount * (1 + lives.escalation) ** lives.guarantee)
-    pooled = amounts.groupby([lives.female, lives.age, lives.guarantee, lives.escalation]).sum()
-    total = 0.0
-    for start in range(0, len(pooled), _ANNUITIES_AT_A_TIME):
-        piece = pooled.iloc[start : start + _ANNUITIES_AT_A_TIME]
-        female, age, wait, rise = (piece.index.get_level_values(i).to_numpy() for i in range(4))
-        sex = np.array(SEXES)[female.astype(int)]
-        total += piece @ basis.annuity(sex, age, deferral=wait, escalation=rise)
-    return total
+def _gap_to_annuity_factors(liabilities: Liabilities, basis: Basis) -> float | None:
+    """In the annuitants' own payments after their guarantees, where `annuity` has their terms."""
+    lives = liabilities.lives
+    is_plain = (lives.rating == 1) & (lives.months == 0) & (lives.indexed == 0)
+    is_plain &= (lives.wait == 0) | ((lives.revaluation == 0) & (not basis.deferred))
+    is_plain &= (
+        lives.age >= np.array([each.first_age for each in liabilities.tables])[1 * lives.female]
+    )
+    rows = np.flatnonzero(is_plain)
+    if not len(rows):
+        return None
+    some = lives.take(rows[:: -(-len(rows) // _MOST_CHECKED)])
+    gap = -liabilities.of_others(some).values()["annuitants"].sum()
+    amounts = some.amount * (1 + some.escalation) ** some.guarantee
+    for count in np.unique(some.per_year):
+        paid = some.per_year == count
+        factors = basis.annuity(
+            np.array(SEXES)[1 * some.female[paid]],
+            some.age[paid],
+            deferral=(some.wait // 12 + some.guarantee)[paid],
+            escalation=some.escalation[paid],
+            per_year=int(count),
+            convention=liabilities.rules.convention,
+        )
+        gap += amounts[paid] @ factors
+    return float(gap)
 
 
 def published_case(book: Workbook, liabilities: Liabilities, margin_curve: Curve) -> None:

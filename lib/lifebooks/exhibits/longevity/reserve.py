@@ -24,14 +24,14 @@ def portfolio(book: Workbook, lives: Annuitants) -> None:
     book.set_currency(unit, lives.amount.sum())
     counts = pd.DataFrame({"Annuities": 1, "Men": ~lives.female, "With a spouse": lives.joint})
     counts = counts.assign(Escalating=lives.escalation != 0, Guaranteed=lives.guarantee > 0)
-    profile = counts.assign(**{"Paid a year": lives.amount}).groupby(lives.age // 10 * 10).sum()
+    profile = counts.assign(**{"Amount a year": lives.amount}).groupby(lives.age // 10 * 10).sum()
     profile = profile.rename(lambda age: f"{age}-{age + 9}").rename_axis("Age")
     profile.loc["All"] = profile.sum()
     book.figure(
         plots.payments_by_age(lives, unit),
         alt="A year's payments at each age of the annuitant, for men and for women.",
     )
-    formats = dict.fromkeys(counts, ",.0f") | {"Paid a year": book.money}
+    formats = dict.fromkeys(counts, ",.0f") | {"Amount a year": book.money}
     book.table(profile, f"The portfolio (amounts in {unit})", formats)
     book.show_inputs()
     book.record({"portfolio": {"annuities": len(lives), "annual_amount": lives.amount.sum()}})
@@ -46,8 +46,8 @@ def one_annuity(book: Workbook, terms: pd.Series, value: float, liabilities: Lia
     guarantee = terms["guarantee_years"]
     clauses.append(f"a guarantee of {guarantee} years" if guarantee else "no guarantee")
     book.say(
-        f"Take an annuity from the middle of this portfolio: {', '.join(clauses)}. It is worth "
-        f"**{value:.2f}** times its first payment."
+        f"Take an annuity from the middle of this portfolio: {', '.join(clauses)}. Paid yearly "
+        f"from today, and with no other terms, it is worth **{value:.2f}** times its first payment."
     )
     used = _value_of_one(terms, liabilities)
     book.compare("value of one annuity", value, used, "the best estimate or any capital figure")
@@ -70,7 +70,7 @@ def best_estimate(book: Workbook, liabilities: Liabilities, bel: float) -> None:
     book.record({"bel": bel, "duration": duration})
     book.say(
         f"The best estimate is **{bel:{book.money}} {book.unit}**, or "
-        f"{bel / liabilities.lives.amount.sum():.1f} times a year's payments, with a modified "
+        f"{bel / liabilities.lives.amount.sum():.1f} times the yearly amounts, with a modified "
         f"duration of {duration:.1f} years. Spouses' benefits make up "
         f"{abs(curve.value(by_payee['Spouses'])) / bel:.1%} of it."
     )

@@ -26,6 +26,7 @@ from lifebooks.exhibits.multistate.methods import (
     signs,
     sum_at_risk_method,
 )
+from lifebooks.exhibits.multistate.portfolio import no_portfolio, portfolio
 
 __all__ = [
     "against_worst_case",
@@ -39,8 +40,10 @@ __all__ = [
     "gradient",
     "interval",
     "no_other_band",
+    "no_portfolio",
     "origins",
     "own_band",
+    "portfolio",
     "premium",
     "published_cases",
     "reserves",

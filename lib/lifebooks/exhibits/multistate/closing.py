@@ -11,6 +11,7 @@ from lifebooks.basis.contract import ContractBasis
 from lifebooks.capital.standard_formula import Shocks, aggregate
 from lifebooks.core import Floats
 from lifebooks.exhibits.multistate.contract import money
+from lifebooks.exhibits.multistate.portfolio import in_the_answer
 from lifebooks.inputs import contracts
 from lifebooks.inputs.journal import apart
 from lifebooks.multistate import cautions, safe_side, stresses
@@ -57,8 +58,10 @@ def answer(book: Workbook, worst: Reserves, kindest: Reserves) -> None:
             f"with the regulation's stresses, and {scr['band']['total'] / margin:.0%} with the "
             "band's own."
         )
+    of_policies, figures = in_the_answer(book)
     book.answer(
-        f"{verdict} {cautions.SCOPE}",
+        f"{of_policies}{verdict} {cautions.SCOPE}",
+        *figures,
         (f"Worst-case reserve, {book.unit}", worst.at_entry, book.money),
         ("Best-estimate reserve", best, book.money),
         ("Premium", book.results["premium"], book.money),

@@ -2,6 +2,7 @@
 
 from lifebooks.exhibits.reinsurance.closing import answer, buyers_table, checks, origins
 from lifebooks.exhibits.reinsurance.edits import as_shortened, as_valued, shock_titles
+from lifebooks.exhibits.reinsurance.in_force import in_force
 from lifebooks.exhibits.reinsurance.published import published_case
 from lifebooks.exhibits.reinsurance.reserve import (
     adjustments,
@@ -55,6 +56,7 @@ __all__ = [
     "future_capital",
     "gross_cost",
     "impairment",
+    "in_force",
     "layers_alone",
     "left_out",
     "multipliers",

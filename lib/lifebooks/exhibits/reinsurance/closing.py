@@ -14,7 +14,7 @@ from lifebooks.exhibits.reinsurance.treaties import Found
 from lifebooks.plots import reinsurance as plots
 from lifebooks.reinsurance.bases import Annuities
 from lifebooks.reinsurance.capital import Position
-from lifebooks.reinsurance.claims import Basis
+from lifebooks.reinsurance.claims import Basis, Claims
 from lifebooks.reinsurance.index_clause import IndexClause
 from lifebooks.reinsurance.layers import Layer, retained
 from lifebooks.reinsurance.payments import Payments, promised
@@ -136,7 +136,9 @@ def checks(
                 same(each.total, as_one[name]) for name, each in found.items()
             ),
             "No expected recovery is negative, unless the index falls": (
-                annuities.inflation.min() < 0 or least >= -1e-8 * gross
+                annuities.inflation.min() < 0
+                or _index_has_fallen(annuities.claims)
+                or least >= -1e-8 * gross
             ),
             "With no inflation the clause does nothing": same(
                 _with_no_inflation(payments, layers, replace(basis, clause=IndexClause("none"))),
@@ -149,7 +151,15 @@ def checks(
     )
 
 
+def _index_has_fallen(claims: Claims) -> bool:
+    """Below its average over the payments to date."""
+    return bool(
+        (claims.index_at_settlement * claims.paid_to_date_deflated < claims.paid_to_date).any()
+    )
+
+
 def _with_no_inflation(payments: Payments, layers: Sequence[Layer], basis: Basis) -> ArrayLike:
     claims = replace(payments.claims, index_at_settlement=np.ones(len(payments.claims)))
+    claims = replace(claims, paid_to_date_deflated=claims.paid_to_date)
     still = replace(basis, index=np.ones(basis.years))
     return expected_recoveries(replace(payments, claims=claims), layers, still, warn=False).values

@@ -32,8 +32,8 @@ LIKE_AN_AGE = rf"{_LABEL}|{_UNDER_ONE}|{_GROUP}|\d{{1,3}}[.,]\d+"
 
 
 def age_rule(source: Source) -> str | None:
-    """How the user wants exact ages made whole."""
-    return option(source, "ages", kinds.choice("last_birthday", "nearest_birthday"))
+    """How the user wants exact ages made whole, or that they be kept."""
+    return option(source, "ages", kinds.choice("last_birthday", "nearest_birthday", "exact"))
 
 
 def read_ages(block: Block, column: Column, valued_on: ValuedOn) -> Numbers | Floats:
@@ -41,7 +41,7 @@ def read_ages(block: Block, column: Column, valued_on: ValuedOn) -> Numbers | Fl
     words = cells.take(np.flatnonzero(cells.filled)[:2000]).distinct[0]
     is_dated = column.name in block.dated or says(block.headers[column.name], "birth|dob|born")
     if is_dated or any(map(looks_like_date, words[:50].to_pylist())):
-        return _from_births(block, cells, valued_on)
+        return _from_births(block, cells, valued_on, column.exact)
     return Numbers.read(bare_ages(cells))
 
 
@@ -63,7 +63,7 @@ def bare_ages(cells: Cells) -> Cells:
     return Cells(words.take(codes), cells.stored)
 
 
-def _from_births(block: Block, cells: Cells, valued_on: ValuedOn) -> Floats:
+def _from_births(block: Block, cells: Cells, valued_on: ValuedOn, can_be_exact: bool) -> Floats:
     source = block.sheet.source
     words, codes = cells.distinct
     try:
@@ -79,14 +79,14 @@ def _from_births(block: Block, cells: Cells, valued_on: ValuedOn) -> Floats:
         )
     day = day if isinstance(day, date) else date(day, 1, 1)
     exact = np.array([_exact_age(birth, day) if birth else np.nan for birth in births])[codes]
-    if age_rule(source) == "nearest_birthday":
+    if age_rule(source) in ("nearest_birthday", "exact"):
         block.sheet.reading.notes.append(f"Dates of birth became ages on {day}.")
         return exact
     note = f"Dates of birth became ages last birthday on {day}."
     if not np.isnan(exact).all():
         note += (
             f" Lives are valued at those whole ages, though {np.nanmean(exact % 1):.2f} years "
-            "older on average (option: ages=nearest_birthday)."
+            f"older on average (option: ages={'exact' if can_be_exact else 'nearest_birthday'})."
         )
     block.sheet.reading.notes.append(note)
     return np.floor(exact)

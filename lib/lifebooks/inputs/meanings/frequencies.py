@@ -35,7 +35,7 @@ def stated_instalments(
     own = {fold(code): meaning for code, meaning in pairs(sheet.source, "codes", "MTH:12")}
     counts = []
     for text in words[:1000].to_pylist():
-        count = _times_paid(own.get(fold(text), ""), "") or _times_paid(text, label)
+        count = times_paid(own.get(fold(text), ""), "") or times_paid(text, label)
         if count is None:
             raise InputError(
                 f"{sheet.place}, column {given}: '{text}' is not a frequency. To give its number "
@@ -47,7 +47,7 @@ def stated_instalments(
     return np.array(counts, dtype=np.float64)[codes]
 
 
-def _times_paid(text: str, label: str) -> float | None:
+def times_paid(text: str, label: str) -> float | None:
     if not text.isdecimal():
         return _CODES.get(fold(text)) or times_a_year(text)
     if not 1 <= int(text) <= 366:
@@ -70,7 +70,7 @@ def check_frequency(
 ) -> None:
     """`is_yearly` says that the user or the amount's header has settled what an amount covers."""
     for column in filter(_is_a_frequency, unused):
-        if all(_times_paid(text, column.label) == 1 for text in column.words if text):
+        if all(times_paid(text, column.label) == 1 for text in column.words if text):
             continue
         if not is_yearly:
             raise InputError(

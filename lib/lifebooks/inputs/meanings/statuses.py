@@ -48,6 +48,11 @@ def refuse_mixed_lives(sheet: Sheet, unused: Sequence[Unused]) -> None:
     )
 
 
+def has_ended(text: str) -> bool:
+    """Whether a value says that its row is not, or not yet, in payment."""
+    return _has_ended(text, is_a_status=False)
+
+
 def _values_to_keep(column: Unused) -> list[str] | None:
     """None for a harmless column."""
     label, words = column.label, column.words
