@@ -60,7 +60,8 @@ def test_the_society_s_72_joint_factors(tmp_path):
                 given[f"{'survivor_' * (approach == 2)}table_{whose}"] = f"soa:{3403 + step}"
         lives = rows[["member_age", "spouse_age"]].rename(columns={"member_age": "age"})
         lives = lives.assign(sex=sex, annual_amount=1, spouse_share=1, payments_per_year=12)
-        values, _ = valued(tmp_path, lives, **given, valuation_year=2018, curve=0.05)
+        values, results = valued(tmp_path, lives, **given, valuation_year=2018, curve=0.05)
+        assert not any("employees" in each for each in results["summary"]["warnings"])
         assert values == pytest.approx(rows["factor"].to_numpy(), abs=5.1e-5)
     assert len(printed) == 72
 

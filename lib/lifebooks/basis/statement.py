@@ -125,7 +125,11 @@ class Statement:
         """Tables of another kind, with the scale, year and improvement that were stated."""
         given = {sex: getattr(self, f"{kind}_table_{sex}") for sex in SEXES}
         stated = replace(self, table_male=given["male"], table_female=given["female"], table=None)
-        return {sex: stated._mortality(sex, NO_DEFAULTS) for sex in sexes if given[sex]}
+        return {
+            sex: stated._mortality(sex, NO_DEFAULTS, kind == "deferred")
+            for sex in sexes
+            if given[sex]
+        }
 
     def read_curve(self, defaults: Defaults = NO_DEFAULTS) -> Curve:
         if isinstance(self.curve, Curve):
@@ -143,7 +147,7 @@ class Statement:
     def _has_one_table(self) -> bool:
         return self.table is not None and self.table_male is None and self.table_female is None
 
-    def _mortality(self, sex: str, defaults: Defaults) -> Mortality:
+    def _mortality(self, sex: str, defaults: Defaults, of_employees: bool = False) -> Mortality:
         own = getattr(self, f"table_{sex}") or self.table
         if own is None:
             default = getattr(defaults, f"table_{sex}")
@@ -157,7 +161,11 @@ class Statement:
                 self.table_closure,
                 is_default=True,
             )
-        published = own if isinstance(own, LifeTable) else nearest_table(own, self._part(own, sex))
+        published = (
+            own
+            if isinstance(own, LifeTable)
+            else nearest_table(own, self._part(own, sex), of_employees)
+        )
         improvement = self._improvement(sex)
         if published.dynamic and improvement is not None:
             raise self._improved_twice(published, sex)

@@ -26,7 +26,7 @@ def _for_all(value: float) -> Callable[[], Any]:
 def _rows(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
     if values.strides == (0,) and len(values):
         return np.broadcast_to(values[:1], len(rows))
-    return values[rows]
+    return values.take(rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

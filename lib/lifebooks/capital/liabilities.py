@@ -89,7 +89,7 @@ class Liabilities(Shown):
         terms = np.column_stack([own, spouse, schedule, lives.guarantee])
         order = _in_order(lives, terms)
         q = kinds.rates(tables, year, years)
-        laid_out = kinds, q, examples.escalation, terms[order], schedules
+        laid_out = kinds, q, examples.escalation, terms.take(order, axis=0), schedules
         return cls(lives.take(order), order, tables, curve, year, rules, *laid_out)
 
     @property
@@ -123,7 +123,7 @@ class Liabilities(Shown):
     @cached_property
     def groups(self) -> Groups:
         first, worth, early = self.starts[:-1], self.schedules.worth, self.schedules.early
-        own, spouse, schedule, guarantee = np.ascontiguousarray(self.terms[first].T)
+        own, spouse, schedule, guarantee = np.ascontiguousarray(self.terms.take(first, axis=0).T)
         amount, reversion = (np.add.reduceat(each, first, axis=1) for each in self.amounts)
         is_pension = np.arange(len(amount))[:, None] == 0
         schedules = np.where(is_pension, schedule, len(worth) - 1)
@@ -151,14 +151,15 @@ class Liabilities(Shown):
         return _by_payee(self._expected[0] / self.curve.discount(np.arange(self.years)))
 
     def values(self) -> pd.DataFrame:
-        """Each annuity's id and its value by payee, in the order in which they were given."""
+        """Each annuity's value by payee, in the order in which they were given."""
         amount, reversion = self.amounts
-        units = np.repeat(self._expected[1], np.diff(self.starts), axis=2)
-        units *= np.stack([amount, amount, reversion], axis=1)
+        parts = np.repeat(self._expected[1], np.diff(self.starts), axis=2)
+        parts[:, :2] *= amount[:, None]
+        parts[:, 2] *= reversion
         place = np.empty(len(self.order), np.int64)
         place[self.order] = np.arange(len(place))
-        columns = {"id": self.lives.id, **_by_payee(units)}
-        return pd.DataFrame({name: each[place] for name, each in columns.items()})
+        columns = {name: each.take(place) for name, each in _by_payee(parts).items()}
+        return pd.DataFrame(columns, copy=False)
 
     def rates_on(self, basis: "Basis") -> Floats:
         """The cohorts' rates on a basis whose tables end where theirs do, such as a shocked one."""

@@ -25,6 +25,7 @@ class Document:
     def __init__(self, reference: Reference) -> None:
         self.source = source = Source.of(reference)
         self.text = ""
+        self.is_of_employees = False  # a table that is meant to stop at retirement
         self._excel: Excel | None = None
         self._columns: list[Cells] | None = None
         if source.frame is not None:

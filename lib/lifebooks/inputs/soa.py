@@ -137,7 +137,7 @@ def _warn_of_purpose(document: Document, name: str, content: str, part: _Part, a
     if says(content, "adb|ad d") or says(about, "accident(al)? deaths?"):
         document.reading.warn(f"{name} counts accidental deaths alone, not deaths from all causes.")
     last = part.values_on("age")[-1]
-    if says(about, "employees?") and last < 100:
+    if says(about, "employees?") and last < 100 and not document.is_of_employees:
         document.reading.warn(
             f"{name} is for employees, and stops at age {last}. Pensioners need another table."
         )

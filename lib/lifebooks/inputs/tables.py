@@ -28,9 +28,11 @@ def read_table(reference: Reference, sex: str | None = None) -> LifeTable:
     return table_in(Document(reference), sex)
 
 
-def nearest_table(reference: Reference, sex: str | None) -> LifeTable:
+def nearest_table(reference: Reference, sex: str | None, of_employees: bool = False) -> LifeTable:
     """That sex's table, or the file's only one, for a caller that warns of the other sex itself."""
-    return table_in(Document(reference), sex, or_other_sex=True)
+    document = Document(reference)
+    document.is_of_employees = of_employees
+    return table_in(document, sex, or_other_sex=True)
 
 
 def table_in(

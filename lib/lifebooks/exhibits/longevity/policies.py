@@ -86,7 +86,7 @@ def _other_tables(book: Workbook, liabilities: Liabilities, basis: Basis) -> Non
 def values(book: Workbook, by_policy: pd.Series, segments: pd.DataFrame) -> None:
     """Both are in the file's order, and `by_policy` is labelled by id."""
     bel, by_column = book.results["bel"], {}
-    book.output("values.csv", by_policy.rename("best_estimate").reset_index())
+    book.output("values.csv", by_policy.rename("best_estimate").rename_axis("id").reset_index())
     book.compare("total of the policies' values", by_policy.sum(), bel, "the best estimate")
     for name, column in segments.items():
         labels = column.astype("string").fillna("blank").to_numpy()
