@@ -7,21 +7,28 @@ import pandas as pd
 import pytest
 import yaml
 
-from contract_files import INCOME, PENSION, results_of_07
+from contract_files import INCOME as SINGLE_PREMIUM
+from contract_files import PENSION, results_of_07
+from file_reading import heard
 from lifebooks import Curve, InputError
 from lifebooks.basis.contract import read_contract_basis
 from lifebooks.inputs.contracts import read_contract
+from lifebooks.inputs.portfolios.policies import read_policies
 from lifebooks.multistate.model import Model
 from lifebooks.multistate.portfolio import policy_reserves
 from lifebooks.multistate.safe_side import worst_case
 from lifebooks.multistate.thiele import reserves
 
 CURVE = Curve(np.array([1.0, 20.0]), np.array([0.01, 0.04]))
+INCOME = SINGLE_PREMIUM + "premium: {state: active, per_year: 12}\n"
 YEARLY_INCOME = INCOME.replace("time: continuous", "time: discrete")
 
 
 def alone(write, text, policy):
     terms = yaml.safe_load(text) | {"entry_age": policy.age}
+    for entry in [*terms["payments"], terms["premium"]]:
+        if isinstance(entry, dict) and "at_age" not in entry:
+            entry.setdefault("from_age", 20)  # so that anniversaries stay on birthdays
     for entry in [*terms["transitions"], *terms["payments"]]:
         for key in {"benefit", "amount"} & entry.keys():
             entry[key] *= policy.scale
@@ -83,3 +90,13 @@ def test_the_workbook_adds_them_up_and_calls_the_sum_a_bound(write, tmp_path):
 def test_a_state_or_an_age_that_the_contract_lacks_is_refused_by_id(write, row, cause):
     with pytest.raises(InputError, match=cause):
         results_of_07(contract=write(PENSION, "c.yaml"), policies=write(f"id,age,state\n{row}\n"))
+
+
+def test_states_and_sizes_under_other_headers_are_not_passed_over(write):
+    contract = read_contract(write(INCOME, "c.yaml"))
+    with pytest.raises(InputError, match="#columns=state:Health"):
+        read_policies(write("id,age,Health\nA,50,sick\n"), contract, 1.0)
+    path = write("id,age,Status,Sum Assured,premium\nA,50,Sick,50000,10\n")
+    policies, warnings, _ = heard(read_policies, path, contract, 1.0)
+    assert list(policies["state"]) == ["sick"]
+    assert "no scale" in warnings and "'Sum Assured' was not used" in warnings

@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from file_reading import heard
 from lifebooks import InputError
-from lifebooks.inputs.annuitants import read_annuitants
+from lifebooks.inputs.annuitants import read_annuitants, read_annuitants_by
 from notebook_runs import published_file, results_of
 
 HEADER = "id,sex,age,annual_amount"
@@ -104,12 +105,33 @@ def test_a_book_with_every_term_runs_and_adds_up_by_the_user_s_columns(tmp_path)
         ("indexed,escalation", "yes,0.03", "fixed rise too"),
         ("cap", "0.05", "whether the pension is indexed"),
         ("proportion_married", "0.8", "share and age are needed"),
+        ("mortality_rating", "+50%", "plus sign"),
+        ("payments_per_year", "Monthly in arrears", "in advance"),
         ("mortality_rating", "150", "cannot be above"),
     ],
 )
 def test_terms_that_cannot_hold_are_refused_by_id(write, columns, cells, cause):
     with pytest.raises(InputError, match=f"id P7.*{cause}"):
         read_annuitants(write(f"{HEADER},{columns}\nP7,M,70,100,{cells}\n"))
+
+
+@pytest.mark.parametrize("terms", [{"retirement_age": 65}, {"payments_per_year": 12}])
+def test_a_first_year_that_pays_little_does_not_inflate_the_risk_margin(tmp_path, terms):
+    lives = pd.DataFrame({"sex": ["M", "F"], "age": [52, 60], "annual_amount": 1000, **terms})
+    _, results = valued(tmp_path, lives, **OWN_BASIS)
+    margins = results["standard_formula"]["risk_margins"]["eu"]
+    assert results["standard_formula"]["risk_margin"] == margins["full"]
+    assert 0.5 < margins["cash_flows"] / margins["full"] < 1.5
+    _, results = valued(tmp_path, lives, **OWN_BASIS, run_off="cash_flows")
+    assert any("off the full one" in each for each in results["summary"]["warnings"])
+
+
+def test_totals_by_a_column_change_neither_its_reading_nor_its_warnings(write):
+    rows = "A,M,50,1,65,150%,Deferred\nB,M,55,1,,100%,Deferred\nC,F,70,1,60,100%,Pensioner\n"
+    path = write(f"{HEADER},NRA,Rating,Status\n{rows}")
+    (lives, by), warnings, _ = heard(read_annuitants_by, path, ["NRA", "rating", "Sex"], None, 1)
+    assert list(lives.wait) == [180, 0, 0] and list(by["rating"]) == ["150%", "100%", "100%"]
+    assert "'Rating' was not used" in warnings and "B has 'Deferred' as its Status" in warnings
 
 
 def test_exact_ages_are_kept_to_the_month_when_asked_for(write):

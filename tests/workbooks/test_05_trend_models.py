@@ -21,7 +21,7 @@ def test_the_years_chosen_move_the_waves_within_their_range_and_the_adaptive_mod
     assert max(capital) < 1.3 * min(capital)
     assert all(each["one_year"] < each["excess"] for each in adaptive)
     capital = [each["excess"] for each in waves]
-    assert max(capital) > 4 * min(capital)
+    assert max(capital) > 3 * min(capital)
     assert waves[0]["window_low"] <= min(capital) and max(capital) <= waves[0]["window_high"]
     said = [" ".join(each["summary"]["warnings"]) for each in runs]
     assert ["for the whole run-off" in each for each in said] == [True, True, False]

@@ -79,6 +79,11 @@ class Annuitants(Shown):
         return np.maximum(12 * (self.retirement_age - self.age) - self.months, 0)
 
     @property
+    def start_in_full(self) -> bool:
+        """Whether a whole year of every pension is due today, as in the paper."""
+        return not (self.wait.any() or (self.per_year > 1).any())
+
+    @property
     def sexes(self) -> list[str]:
         """Those that an annuitant or a spouse has, and so that need a table."""
         female = np.r_[self.female, self.spouse_female[self.joint]]

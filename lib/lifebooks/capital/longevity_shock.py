@@ -37,13 +37,18 @@ def future_scr(liabilities: Liabilities, shock: float | Basis) -> Floats:
     return np.maximum(cost / liabilities.curve.discount(np.arange(liabilities.years)), 0)
 
 
+def payments_as_a_driver(liabilities: Liabilities) -> Floats:
+    """Deferment and instalments make the first year's small, so it stays level until their peak."""
+    flows = liabilities.cash_flows()
+    return flows if liabilities.lives.start_in_full else np.maximum.accumulate(flows[::-1])[::-1]
+
+
 def run_off_drivers(liabilities: Liabilities, shock: float | Basis) -> dict[str, Floats]:
     """What the capital is taken to move with, under each method that follows it year by year."""
-    flows = liabilities.cash_flows()
     return {
-        "cash_flows": flows,
+        "cash_flows": payments_as_a_driver(liabilities),
         "full": future_scr(liabilities, shock),
-        "best_estimate": liabilities.curve.values_ahead(flows),
+        "best_estimate": liabilities.curve.values_ahead(liabilities.cash_flows()),
     }
 
 
@@ -62,15 +67,16 @@ def regimes_with(
 def margin_per_unit(drivers: dict[str, Floats], method: str, curve: Curve, regime: Regime) -> float:
     """The risk margin for each unit of today's SCR, by one of `RUN_OFFS`."""
     if method == "duration":
-        return float(margin_by_duration(1.0, drivers["cash_flows"], curve, regime))
+        payments = drivers.get("duration", drivers["cash_flows"])
+        return float(margin_by_duration(1.0, payments, curve, regime))
     return float(risk_margin(run_off(1.0, drivers[method]), curve, regime))
 
 
 def margins_per_unit(
-    drivers: pd.DataFrame, curve: Curve, regimes: Mapping[str, Regime]
+    drivers: pd.DataFrame, payments: Floats, curve: Curve, regimes: Mapping[str, Regime]
 ) -> pd.DataFrame:
     """`margin_per_unit`, with a row for each run-off and a column for each regime."""
-    paths = {name: path.to_numpy() for name, path in drivers.items()}
+    paths = {name: path.to_numpy() for name, path in drivers.items()} | {"duration": payments}
     return pd.DataFrame(
         {
             key: {method: margin_per_unit(paths, method, curve, regime) for method in RUN_OFFS}

@@ -16,7 +16,7 @@ from lifebooks.inputs.population import (
     read_population,
     read_rates,
 )
-from lifebooks.inputs.portfolios.pensions import pension_terms, warn_of_statuses
+from lifebooks.inputs.portfolios.pensions import column_named, pension_terms
 from lifebooks.inputs.records import Records, ValuedOn, read_records
 from lifebooks.inputs.surface import read_surface
 from lifebooks.kinds import MAX_AGE
@@ -41,7 +41,15 @@ _SHARE = (
     "spouse proportion",
 )
 _GUARANTEE = ("guarantee", "guarantee period", "guaranteed years", "years certain")
-_RETIREMENT = ("normal retirement age", "nra", "pension age", "vesting age")
+_RETIREMENT = (
+    "normal retirement age",
+    "nra",
+    "npa",
+    "ret age",
+    "pension age",
+    "normal pension age",
+    "vesting age",
+)
 _INDEXED = {
     "no": ("n", "false", "0", "fixed", "level"),
     "yes": ("y", "true", "1"),
@@ -61,9 +69,25 @@ COLUMNS = (
     Column("retirement_age", "whole", False, 0, _RETIREMENT, low=0, high=MAX_AGE, quiet=True),
     Column("revaluation", "rate", False, 0.0, ("revaluation rate",), quiet=True),
     Column("payments_per_year", "text", False),
-    Column("mortality_rating", "number", False, 1.0, low=0.01, high=20, quiet=True),
-    Column("proportion_married", "share", False, 1.0, ("married proportion",), quiet=True),
-    Column("indexed", "choice", False, choices=_INDEXED),
+    Column(
+        "mortality_rating",
+        "number",
+        False,
+        1.0,
+        ("mortality multiplier",),
+        low=0.01,
+        high=20,
+        quiet=True,
+    ),
+    Column(
+        "proportion_married",
+        "share",
+        False,
+        1.0,
+        ("married proportion", "percent married", "pct married"),
+        quiet=True,
+    ),
+    Column("indexed", "choice", False, synonyms=("index linked",), choices=_INDEXED),
     Column("floor", "rate", False),
     Column("cap", "rate", False),
 )
@@ -80,14 +104,9 @@ def read_annuitants_by(
     reference: Reference, by: Sequence[str], valuation_year: ValuedOn, payments_per_year: int
 ) -> tuple[Annuitants, pd.DataFrame]:
     """The annuities, and the columns that are named in `by`."""
-    known = {column.name for column in COLUMNS}
-    own = [Column(name, "text", gaps=True) for name in by if name not in known]
-    records = read_records(reference, [*COLUMNS, *own], valuation_year)
-    for name in sorted(set(by) - records.given):
-        raise InputError(f"{records.place}: there is no column {name} to give totals by.")
-    for column in own:
-        warn_of_statuses(records, column.name)
-    return _annuitants(records, payments_per_year), records.frame[list(by)]
+    records = read_records(reference, COLUMNS, valuation_year)
+    segments = pd.DataFrame({name: column_named(records, name) for name in by})
+    return _annuitants(records, payments_per_year), segments
 
 
 def _annuitants(records: Records, payments_per_year: int) -> Annuitants:

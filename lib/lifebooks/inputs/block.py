@@ -186,12 +186,13 @@ def _as_lives(
     sheet = block.sheet
     cells = {place: sheet.columns[place].take(block.rows - 1) for place in block.others}
     suspects = [unused.Unused(label, place, cells[place]) for place, label in in_doubt.items()]
-    statuses.refuse_mixed_lives(sheet, suspects)
+    statuses.refuse_mixed_lives(sheet, suspects, "retirement_age" in block.cells)
     unused.warn_of_hints(sheet, suspects, columns, block.cells)
     per_year = frequencies.stated_instalments(sheet, header.labels, cells)
     yearly = [block.headers[c.name] for c in columns if c.is_yearly and c.required]
     if yearly:
         is_settled = per_year is not None or times_a_year(yearly[0]) is not None
         above = (" ".join(filter(None, sheet.row(row))) for row in header.rows[:-1])
-        frequencies.check_frequency(sheet, suspects, is_settled, [*sheet.remarks, *above])
+        can_time = any(column.name == "payments_per_year" for column in columns)
+        frequencies.check_frequency(sheet, suspects, is_settled, [*sheet.remarks, *above], can_time)
     return replace(block, per_year=per_year)

@@ -124,7 +124,7 @@ def _check_steps(records: Records) -> None:
         records.refuse(
             frame[age].notna() & frame[amount].isna(), amount, f"{age} needs its amount."
         )
-        cause = "a step must come after the age at settlement, and after the step before it."
+        cause = "a step must come after the claimant's age, and after the step before it."
         records.refuse(frame[age] <= previous, age, cause)
         previous = frame[age].fillna(previous)
 

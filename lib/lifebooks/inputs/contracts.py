@@ -25,7 +25,7 @@ from lifebooks.inputs.journal import open_source
 from lifebooks.multistate import cautions
 from lifebooks.multistate.cases import CASES as CASES
 from lifebooks.multistate.cases import find_contract as find_contract
-from lifebooks.multistate.contract import Contract, Payment, Transition
+from lifebooks.multistate.contract import SAME_AGE, Contract, Payment, Transition
 from lifebooks.multistate.rates import MAX_AGE
 from lifebooks.multistate.risks import Told, tell_risks
 from lifebooks.multistate.shape import Move, Shape
@@ -87,24 +87,20 @@ class ContractFile:
         return ends.end_of_cover(self.shape)
 
     def entered_at(self, age: float) -> "ContractFile":
-        """For a life of another age. What runs from entry runs from that age, unless it is over."""
+        """For a life of another age. What runs from entry has begun, on the same anniversaries."""
 
-        def moved(payment: Payment, written: Mapping[str, Any]) -> Payment | None:
+        outline = self.outline
+        first = outline.entry_age - max(math.ceil(outline.entry_age - age - SAME_AGE), 0)
+
+        def moved(payment: Payment, written: Mapping[str, Any]) -> Payment:
             if "from_age" in written or "at_age" in written:
                 return payment
-            period = replace(payment.period, first=age)
-            return replace(payment, period=period) if age < period.last else None
+            return replace(payment, period=replace(payment.period, first=first))
 
-        pairs = zip(self.outline.payments, self.paying, strict=True)
-        kept = [(new, entry) for old, entry in pairs if (new := moved(old, entry.values))]
-        premium = self.outline.premium and moved(self.outline.premium, self.top.values["premium"])
-        payments = tuple(payment for payment, _ in kept)
-        return replace(
-            self,
-            paying=[entry for _, entry in kept],
-            outline=replace(self.outline, entry_age=age, payments=payments, premium=premium),
-            reader=replace(self.reader, entry_age=age),
-        )
+        payments = tuple(map(moved, outline.payments, (entry.values for entry in self.paying)))
+        premium = outline.premium and moved(outline.premium, self.top.values["premium"])
+        outline = replace(outline, entry_age=age, payments=payments, premium=premium)
+        return replace(self, outline=outline, reader=replace(self.reader, entry_age=age))
 
     def contract(
         self,

@@ -33,7 +33,7 @@ def adjustments(
     left.set(title="Probability of death", xlabel="Age", ylabel="q, within a year")
     _lines(right, reserves)
     theme.money_ticks(right.yaxis)
-    right.set(title="Reserve if still alive", xlabel=YEARS, ylabel=f"{unit}, at settlement prices")
+    right.set(title="Reserve if still alive", xlabel=YEARS, ylabel=f"{unit}, at today's prices")
     return theme.legend_below(figure, left)
 
 

@@ -6,6 +6,7 @@ from lifebooks.exhibits.longevity.policies import short_cuts, terms, values
 from lifebooks.exhibits.longevity.reliance import by_model, windows
 from lifebooks.exhibits.longevity.reserve import (
     best_estimate,
+    doubt_the_run_off,
     margin_curve,
     menus_of_rules,
     one_annuity,
@@ -36,6 +37,7 @@ __all__ = [
     "checks",
     "convergence",
     "correlations",
+    "doubt_the_run_off",
     "economic_capital",
     "if_possible",
     "margin_curve",

@@ -8,6 +8,7 @@ import pandas as pd
 from lifebooks.basis.basis import Basis
 from lifebooks.capital.annuitants import SEXES
 from lifebooks.capital.liabilities import Liabilities
+from lifebooks.capital.longevity_shock import payments_as_a_driver
 from lifebooks.capital.risk_margin import risk_margin, run_off
 from lifebooks.capital.simulation import Simulated
 from lifebooks.core import Curve, mean
@@ -63,6 +64,8 @@ def checks(
     runs: Mapping[str, Simulated],
 ) -> None:
     bel, scr = liabilities.best_estimate, book.results["standard_formula"]["scr"]
+    # An early death can start a spouse's pension sooner, or move the spouse to a lighter table.
+    can_gain = liabilities.rules.death_in_deferment == "at_once" or bool(basis.survivors)
     gaps = {
         "The annuitants' payments have the same value by annuity factors": (
             _gap_to_annuity_factors(liabilities, basis)
@@ -72,7 +75,7 @@ def checks(
         ),
         "The full recalculation starts from today's SCR": drivers["full"][0] - scr,
         "In no scenario do breakthroughs lower the payments": (
-            np.minimum(runs["B"].value - runs["A"].value, 0)
+            None if can_gain else np.minimum(runs["B"].value - runs["A"].value, 0)
         ),
     }
     book.check(
@@ -125,7 +128,9 @@ def published_case(book: Workbook, liabilities: Liabilities, margin_curve: Curve
     """Silverman and Simpson's figures, in millions of pounds, beside those recorded."""
     results, bel = book.results, book.results["bel"]
     scr = results["standard_formula"]["scr"]
-    margin = float(risk_margin(run_off(scr, liabilities.cash_flows()), margin_curve, lag=0))
+    margin = float(
+        risk_margin(run_off(scr, payments_as_a_driver(liabilities)), margin_curve, lag=0)
+    )
     book.record({"standard_formula.risk_margin_as_published": margin})
     printed = {
         "Best estimate": (_PAPER_BEL, bel),

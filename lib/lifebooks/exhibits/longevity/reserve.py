@@ -93,8 +93,8 @@ def standard_formula(
         f"The SCR is **{scr:{book.money}} {book.unit}**, or {scr / liabilities.best_estimate:.1%} "
         "of the best estimate."
     )
-    on_shocked = max(liabilities.value_on(shocked) - liabilities.best_estimate, 0)
     bel = liabilities.best_estimate  # the SCR is a difference, so its rounding is the reserve's
+    on_shocked = max(float(liabilities.curve.value(liabilities.cash_flows_on(shocked))) - bel, 0)
     if abs(scr - on_shocked) > 1e-9 * bel:
         book.compare("SCR", scr, on_shocked, "the shape of its run-off or the internal models")
 
@@ -123,10 +123,10 @@ def margin_curve(book: Workbook, curve: Curve, liabilities: Liabilities) -> None
 
 
 def risk_margins(
-    book: Workbook, margins: pd.DataFrame, regimes: Mapping[str, Regime], chosen: str
+    book: Workbook, margins: pd.DataFrame, regimes: Mapping[str, Regime], chosen: str, run_off: str
 ) -> None:
     """`margins` has a row for each run-off and a column for each regime."""
-    run_off = book.parameters.run_off
+    book.record({"standard_formula.run_off": run_off})
     terms = {
         key: {"Cost of capital": each.cost_of_capital, "Taper": each.taper, "Floor": each.floor}
         for key, each in regimes.items()
@@ -146,6 +146,16 @@ def risk_margins(
     )
 
 
+def doubt_the_run_off(book: Workbook, lives: Annuitants, margins: pd.Series) -> None:
+    """`margins` are the chosen regime's, by run-off."""
+    method = book.results["standard_formula"]["run_off"]
+    if method != "full" and not lives.start_in_full and margins["full"]:
+        book.warn(
+            f"The run_off {method} is a short cut that suits yearly pensions in payment. Here its "
+            f"risk margin is {margins[method] / margins['full'] - 1:+.0%} off the full one's."
+        )
+
+
 def menus_of_rules(regimes: Mapping[str, Regime], chosen: str, run_off: str) -> dict[str, Any]:
     return {
         "regime": menu("Regime", {each.name: key for key, each in regimes.items()}, chosen),
@@ -155,7 +165,7 @@ def menus_of_rules(regimes: Mapping[str, Regime], chosen: str, run_off: str) -> 
 
 def relief(book: Workbook) -> str:
     """What the newer regimes save, or nothing where there is no margin."""
-    margins, run_off = book.results["standard_formula"]["risk_margins"], book.parameters.run_off
+    margins, run_off = (book.results["standard_formula"][k] for k in ("risk_margins", "run_off"))
     before, later, uk = (margins[key][run_off] for key in ("eu", "eu_2027", "uk"))
     if not before:
         return ""

@@ -26,7 +26,7 @@ from lifebooks.exhibits.multistate.methods import (
     signs,
     sum_at_risk_method,
 )
-from lifebooks.exhibits.multistate.portfolio import no_portfolio, portfolio
+from lifebooks.exhibits.multistate.portfolio import doubts_of_the_policies, no_portfolio, portfolio
 
 __all__ = [
     "against_worst_case",
@@ -37,6 +37,7 @@ __all__ = [
     "bounds_taken",
     "cautions_on_the_scr",
     "checks",
+    "doubts_of_the_policies",
     "gradient",
     "interval",
     "no_other_band",

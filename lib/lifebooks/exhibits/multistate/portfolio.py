@@ -1,7 +1,12 @@
 """A file of policies on the contract."""
 
+from typing import Any
+
 import pandas as pd
 
+from lifebooks.basis.contract import ContractBasis
+from lifebooks.basis.doubts import Doubts
+from lifebooks.multistate.portfolio import policy_reserves
 from lifebooks.workbook.book import Workbook
 
 _NAMES = {"best_estimate": "Best estimate", "worst_case": "Worst case"}
@@ -22,6 +27,19 @@ def portfolio(book: Workbook, policies: pd.DataFrame, valued: pd.DataFrame) -> N
         f"The policies' reserves ({book.unit})",
         dict.fromkeys(table, book.money) | {"Policies": ",.0f"},
     )
+
+
+def doubts_of_the_policies(book: Workbook, basis: ContractBasis, policies: pd.DataFrame) -> None:
+    """The basis's warnings about its tables, measured on these lives and not the contract's one."""
+    paid_up = policies.assign(premium=0.0).groupby(["age", "state"], as_index=False)
+    pooled = paid_up.agg({"id": "first", "scale": "sum", "premium": "first"})
+
+    def benefits(other: Any) -> float:
+        return float(policy_reserves(pooled, other.contract_at, other.curve)["worst_case"].sum())
+
+    doubts = Doubts(basis, benefits, "the worst-case value of the policies' benefits")
+    for text in (*doubts.unchosen_year(), *doubts.early_stop(), *doubts.last_year()):
+        book.warn(text)
 
 
 def no_portfolio(book: Workbook) -> None:

@@ -62,7 +62,7 @@ def answer(book: Workbook) -> None:
     results, gross = book.results, book.results["gross"]
     claims = "synthetic claims" if book.parameters.claims.is_sample else "claims"
     book.answer(
-        f"These {claims} cost **{gross:,.0f} {book.unit}** at settlement, before reinsurance. "
+        f"These {claims} will cost **{gross:,.0f} {book.unit}** from today, before reinsurance. "
         f"{_verdict(book)}",
         (f"Gross cost, {book.unit}", gross, ",.0f"),
         *((f"Recoveries, {name}", each, ",.0f") for name, each in results["recoveries"].items()),

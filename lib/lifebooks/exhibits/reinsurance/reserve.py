@@ -16,7 +16,7 @@ from lifebooks.reinsurance.impairment import METHODS, expectation
 from lifebooks.workbook.book import Workbook
 
 _TIMINGS = {
-    "advance": "yearly in advance, the first at settlement",
+    "advance": "yearly in advance, the first on the valuation date",
     "arrears": "yearly in arrears, the first with a year's indexation",
     "published": "timed as in the paper: due in advance, to those who survive the year",
 }
@@ -120,7 +120,7 @@ def adjustments(
     name = plots.adjustment_name
     book.table(
         compared.T.rename(index=name).set_axis(list(formats), axis=1),
-        f"Claim {one.id[0]}, {one.sex[0]}, aged {one.age[0]} ({book.unit}, at settlement prices)",
+        f"Claim {one.id[0]}, {one.sex[0]}, aged {one.age[0]} ({book.unit}, at today's prices)",
         formats,
     )
     rates = {name(key): np.where(np.isnan(held[key]), np.nan, q[key][0]) for key in held}

@@ -47,7 +47,7 @@ def recoveries(book: Workbook, found: Found, layers: Sequence[Layer], net: pd.Se
     book.record({"recoveries": totals, "net": net})
     book.record({"layers.names": list(values.index), "layers.recoveries": values.to_dict("list")})
     table = pd.concat([values, pd.DataFrame({"All layers": totals, "Net cost": net}).T])
-    title = f"Value of recoveries at settlement ({book.unit})"
+    title = f"Value of the recoveries to come ({book.unit})"
     book.table(table.rename(columns=str.title), title, ",.0f")
     if book.parameters.layers is None and not book.parameters.claims.is_sample:
         book.warn(

@@ -66,7 +66,11 @@ def _is_a_frequency(column: Unused) -> bool:
 
 
 def check_frequency(
-    sheet: Sheet, unused: Sequence[Unused], is_yearly: bool, remarks: Sequence[str]
+    sheet: Sheet,
+    unused: Sequence[Unused],
+    is_yearly: bool,
+    remarks: Sequence[str],
+    can_time: bool = False,
 ) -> None:
     """`is_yearly` says that the user or the amount's header has settled what an amount covers."""
     for column in filter(_is_a_frequency, unused):
@@ -78,9 +82,14 @@ def check_frequency(
                 f"payment or a year's. If it is one payment, {add(f'per_year={column.pointer}')}. "
                 "If it is a year's, add #per_year=1."
             )
+        timing = (
+            f" For it to do so, add #columns=payments_per_year:{column.pointer}."
+            if can_time
+            else ""
+        )
         sheet.reading.warn(
             f"{sheet.place}: the column {column} does not set when payments fall due. They follow "
-            f"the workbook's own timing. To accept that, {add(f'ignore={column.pointer}')}."
+            f"the workbook's own timing. To accept that, {add(f'ignore={column.pointer}')}.{timing}"
         )
     for text in () if is_yearly else remarks:
         is_about_amounts = says(text, _AMOUNTS) or len(words_of(text)) < 3

@@ -31,10 +31,13 @@ _IN_PAYMENT = (
     "in ?payment|in ?force|paying|pensioner|retired|alive|live|current|open|settled|active|"
     "widow(er)?|spouse|dependant|ill health|laufend|en service|ac?tiv[ao]|^(a|if|y|yes)$"
 )
+DEFERRED = "deferred|def|preserved"
 _FILL_IN = "VALUE|VALUE"
 
 
-def refuse_mixed_lives(sheet: Sheet, unused: Sequence[Unused]) -> None:
+def refuse_mixed_lives(sheet: Sheet, unused: Sequence[Unused], can_defer: bool = False) -> None:
+    """A file that gives ages of retirement `can_defer`, so may have deferred members."""
+    unused = [each for each in unused if not (can_defer and _is_deferred_or_paid(each))]
     found = [(each, kept) for each in unused if (kept := _values_to_keep(each)) is not None]
     if not found:
         return
@@ -48,9 +51,14 @@ def refuse_mixed_lives(sheet: Sheet, unused: Sequence[Unused]) -> None:
     )
 
 
-def has_ended(text: str) -> bool:
-    """Whether a value says that its row is not, or not yet, in payment."""
-    return _has_ended(text, is_a_status=False)
+def _is_deferred_or_paid(column: Unused) -> bool:
+    """An active member still earns pension, so is neither."""
+    known = f"{DEFERRED}|in ?payment|pensioner|retired|pen|widow(er)?|spouse|dependant"
+    return all(says(word, known) and not _is_over(word) for word in column.words)
+
+
+def _is_over(word: str) -> bool:
+    return _has_ended(re.sub("(?i)deferred", "", word), is_a_status=True)
 
 
 def _values_to_keep(column: Unused) -> list[str] | None:

@@ -31,6 +31,10 @@ _HINTS = {
     r"guarant\w+|gtee|certain": "guarantee_years",
     r"defer\w+|vesting|retirement|nra|nrd|(end|expiry|maturity) (date|age)|term|temporary": None,
     r"rating|rated|loading|impair\w+|enhanced|death benefit|currency factor": None,
+    "married": "proportion_married",
+    r"multiplier|(min|max)\w* (increase|rise)|revaluation": None,
+    r"(cumulative|total) paid|paid|year settled|settlement year": "paid_to_date",
+    "sum (assured|insured)|cover|size": "scale",
     "settlement date|date of settlement": "settlement_delay",
 }
 
@@ -87,6 +91,8 @@ def _hints(column: Unused, missing: set[str | None]) -> bool:
     if not said or says(label, NAMES_A_PERSON):
         return False
     if any(says(label, words) and ours in missing for words, ours in _HINTS.items()):
+        return True
+    if any(says(word, "arrears|[rc]pih?|lpi") and len(word) < 20 for word in said):
         return True
     if says(label, SECOND_LIFE) and says(label, "death|died|dod|dead|alive|deceased|status"):
         return True

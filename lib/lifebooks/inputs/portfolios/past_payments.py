@@ -1,6 +1,7 @@
 """What has been paid on claims that settled before the valuation date."""
 
 from lifebooks.errors import listed
+from lifebooks.inputs.meanings.words import says
 from lifebooks.inputs.records import Records
 
 
@@ -11,7 +12,10 @@ def complete_past(records: Records) -> None:
     is_in_force, index = paid > 0, frame["index_at_settlement"]
     for name in ("paid_to_date_deflated", "years_since_settlement"):
         cause = f"there is a {name}, so the total paid is needed, lump sum included."
-        records.refuse((frame[name] > 0) & frame["paid_to_date"].isna(), "paid_to_date", cause)
+        records.refuse((frame[name] > 0) & ~is_in_force, "paid_to_date", cause)
+    if says(records.block.headers["age"], "settlement"):
+        cause = "a claim in force needs today's age. If this is it, head the column age."
+        records.refuse(is_in_force, "age", cause)
     records.refuse(
         (deflated > paid * (1 + 1e-9)) & ~((index < 1) & is_in_force),
         "paid_to_date_deflated",

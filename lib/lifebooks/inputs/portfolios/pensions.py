@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lifebooks.capital.annuitants import ALWAYS, IN_PAYMENT
 from lifebooks.core import Ints
-from lifebooks.errors import listed
+from lifebooks.errors import InputError, listed, suggest
 from lifebooks.inputs.journal import Fact
 from lifebooks.inputs.meanings.frequencies import times_paid
-from lifebooks.inputs.meanings.statuses import has_ended
+from lifebooks.inputs.meanings.statuses import DEFERRED
+from lifebooks.inputs.meanings.words import fold, says
 from lifebooks.inputs.records import Records
 
 FREQUENCIES = (1, 2, 3, 4, 6, 12, 13, 24, 26, 52)
@@ -31,6 +34,15 @@ def pension_terms(records: Records, payments_per_year: int) -> dict[str, Any]:
     if "retirement_age" in records.given:
         waiting = f"{(frame['retirement_age'] > frame['age']).sum():,}"
         records.reading.facts.append(Fact.of("Rows deferred", waiting, f"{waiting} deferred"))
+    _warn_of_members_taken_as_retired(records)
+    if "mortality_rating" in records.given:
+        words, codes = records.block.cells["mortality_rating"].distinct
+        records.refuse(
+            np.asarray(pc.starts_with(words, "+"))[codes],
+            "mortality_rating",
+            "a plus sign suggests extra mortality or years of age. Give the multiplier on q, "
+            "such as 1.5 or 150% for half as much again.",
+        )
     if "proportion_married" in records.given:
         records.refuse(
             frame["proportion_married"].between(0, 1, "neither") & frame["spouse_share"].isna(),
@@ -40,15 +52,41 @@ def pension_terms(records: Records, payments_per_year: int) -> dict[str, Any]:
     return terms | _index(records) | {"per_year": _frequencies(records, payments_per_year)}
 
 
-def warn_of_statuses(records: Records, name: str) -> None:
-    """A column that totals are given by is in use, and so has escaped the test for a status."""
+def column_named(records: Records, name: str) -> pd.Series:
+    """By the file's header or by our name for it. Asking for it changes no reading."""
+    block = records.block
+    for ours, header in block.headers.items():
+        if fold(name) in (fold(ours), fold(header)):
+            return records.frame[ours]
+    for place, label in block.others.items():
+        if fold(label) == fold(name):
+            return _texts(records, place).to_pandas().replace("", None)
+    headers = [*block.headers.values(), *block.others.values()]
+    raise InputError(
+        f"Parameter by: {records.place} has no column {name}. {suggest(name, headers)}"
+    )
+
+
+def _texts(records: Records, place: int) -> pa.Array:
+    return records.block.sheet.columns[place].take(records.block.rows - 1).text
+
+
+def _warn_of_members_taken_as_retired(records: Records) -> None:
+    """A row that says it is deferred, or that is revalued, needs a retirement age still to come."""
     frame = records.frame
-    paying = frame.loc[frame["retirement_age"] <= frame["age"], name].dropna().unique()[:100]
-    if ended := [text for text in paying if has_ended(text)]:
-        records.reading.warn(
-            f"{records.place}: rows whose {name} is {listed(ended)} are valued as in payment. Give "
-            "them a retirement_age, or leave them out with the option keep."
-        )
+    is_paid = (frame["retirement_age"] <= frame["age"]).to_numpy()
+    signs = {"a revaluation": (frame["revaluation"] != 0) & (frame["retirement_age"] == 0)}
+    for place, label in records.block.others.items():
+        texts = _texts(records, place)
+        words = [word for word in texts[:10_000].unique()[:50].to_pylist() if says(word, DEFERRED)]
+        if words:
+            signs[f"'{words[0]}' as its {label}"] = pc.is_in(texts, pa.array(words, texts.type))
+    for sign, rows in signs.items():
+        if (who := np.asarray(rows) & is_paid).any():
+            records.reading.warn(
+                f"{records.place}: {listed(frame['id'][who])} has {sign}, but no retirement_age "
+                "that is still to come, so is valued as in payment."
+            )
 
 
 def _frequencies(records: Records, usual: int) -> Ints:
@@ -57,6 +95,11 @@ def _frequencies(records: Records, usual: int) -> Ints:
     words, codes = records.block.cells["payments_per_year"].distinct
     texts = [text.removesuffix(".0") for text in words.to_pylist()]
     counts = np.array([(times_paid(text, "") or 0) if text else usual for text in texts], np.int64)
+    records.refuse(
+        np.array([says(text, "arrears?") for text in texts])[codes],
+        "payments_per_year",
+        "pensions are valued in advance. To accept that, give the frequency alone.",
+    )
     records.refuse(
         ~np.isin(counts, FREQUENCIES)[codes],
         "payments_per_year",

@@ -4,7 +4,7 @@ import pandas as pd
 
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
-from lifebooks.inputs.records import ValuedOn, read_records
+from lifebooks.inputs.records import Records, ValuedOn, read_records
 from lifebooks.multistate.contract import Contract
 from lifebooks.source import Reference
 
@@ -19,12 +19,21 @@ def read_policies(
     columns = [
         Column("id", "id"),
         Column("age", "age", synonyms=("date of birth", "dob"), exact=is_exact, fractions=is_exact),
-        Column("state", "text", False, contract.states[0], ("current state",)),
-        Column("scale", "number", False, 1.0, ("units",), low=0),
+        Column("state", "text", False, contract.states[0], ("current state", "status")),
+        Column("scale", "number", False, 1.0, ("units", "size"), low=0),
         Column("premium", "amount", False, synonyms=("annual premium", "yearly premium")),
     ]
     records = read_records(reference, columns, valued_on)
     frame = records.frame
+    spelt = {state.casefold(): state for state in contract.states} | {s: s for s in contract.states}
+    known = frame["state"].map(spelt).fillna(frame["state"].str.casefold().map(spelt))
+    frame["state"] = known.fillna(frame["state"])
+    _require_states_in_use(records, contract)
+    if "premium" in records.given and "scale" not in records.given:
+        records.reading.warn(
+            f"{records.place} has premiums but no scale, so every policy has the contract's own "
+            "benefits. Give scale, or 1 in each row if that is meant."
+        )
     records.refuse(
         ~frame["state"].isin(contract.states),
         "state",
@@ -49,3 +58,15 @@ def read_policies(
             f"contract's own for entry at {contract.entry_age:g}, times its scale."
         )
     return frame.fillna({"premium": premium * frame["scale"]})
+
+
+def _require_states_in_use(records: Records, contract: Contract) -> None:
+    """Under another header, states would be passed over, and every life taken as in the first."""
+    block, later = records.block, {state.casefold() for state in contract.states[1:]}
+    for place, label in block.others.items() if "state" not in records.given else ():
+        words = block.sheet.columns[place].take(block.rows - 1).distinct[0][:100].to_pylist()
+        if place not in block.settled and later & {word.casefold() for word in words}:
+            raise InputError(
+                f"{records.place}: the column '{label}' holds the contract's states. If they are "
+                f"today's, add #columns=state:{label}. If not, add #ignore={label}."
+            )
