@@ -65,13 +65,22 @@ class Liabilities(Shown):
         return cls._of(lives, Tables((male, female)), curve, year, _YEARLY)
 
     @classmethod
-    def on(cls, lives: Annuitants, basis: "Basis", rules: Rules = _YEARLY) -> "Liabilities":
+    def on(
+        cls, lives: Annuitants, basis: "Basis", rules: Rules = _YEARLY, sort: bool = True
+    ) -> "Liabilities":
+        """Without the `sort` a value comes sooner, but a simulation depends on the rows' order."""
         _require_tables(lives, basis)
-        return cls._of(lives, _tables_of(basis), basis.curve, basis.year, rules)
+        return cls._of(lives, _tables_of(basis), basis.curve, basis.year, rules, sort)
 
     @classmethod
     def _of(
-        cls, lives: Annuitants, tables: Tables, curve: Curve, year: int | None, rules: Rules
+        cls,
+        lives: Annuitants,
+        tables: Tables,
+        curve: Curve,
+        year: int | None,
+        rules: Rules,
+        sort: bool = True,
     ) -> "Liabilities":
         if not 0 < len(lives) <= MAX_ANNUITIES:
             raise InputError(f"There are {len(lives):,} annuities. Give 1 to {MAX_ANNUITIES:,}.")
@@ -87,10 +96,13 @@ class Liabilities(Shown):
         )
         schedules = Schedules.of(examples, rules, curve, years, lives.guarantee.max())
         terms = np.column_stack([own, spouse, schedule, lives.guarantee])
-        order = _in_order(lives, terms)
+        order = np.arange(len(lives))
+        if sort:
+            order = _in_order(lives, terms)
+            lives, terms = lives.take(order), terms.take(order, axis=0)
         q = kinds.rates(tables, year, years)
-        laid_out = kinds, q, examples.escalation, terms.take(order, axis=0), schedules
-        return cls(lives.take(order), order, tables, curve, year, rules, *laid_out)
+        laid_out = kinds, q, examples.escalation, terms, schedules
+        return cls(lives, order, tables, curve, year, rules, *laid_out)
 
     @property
     def tables(self) -> tuple[LifeTable, LifeTable]:
@@ -179,7 +191,7 @@ class Liabilities(Shown):
 
     def value_on(self, basis: "Basis") -> float:
         """The best estimate of the same annuities on another basis."""
-        return Liabilities.on(self.lives, basis, self.rules).best_estimate
+        return Liabilities.on(self.lives, basis, self.rules, sort=False).best_estimate
 
     def typical(self) -> pd.Series:
         """An annuity from the middle of the portfolio, at ages that the usual tables have."""

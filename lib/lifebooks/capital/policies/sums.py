@@ -4,13 +4,17 @@ A life is alive at time t if it sees that date. The spouse of a member who retir
 member would have been, and the spouse of one who did not is paid on the `early` schedule.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from lifebooks.core import Floats, Ints
+from lifebooks.processors import cores
 
+_AT_A_TIME = 50_000  # groups for a thread. It is fixed, so that no digit depends on the cores.
 compiled = njit(cache=True, nogil=True, error_model="numpy")
 inlined = njit(inline="always", error_model="numpy")
 
@@ -46,16 +50,24 @@ def widows_next(
     return late * stay, early * stay + left
 
 
-@compiled
 def expected_payments(groups: Groups, alive: Floats) -> tuple[Floats, Floats]:
     """Today's value of what is guaranteed, what annuitants get and what spouses get.
 
     First by benefit, part and time. Then by benefit, part and group, for amounts of 1.
     """
+    count = len(groups.own)
+    by_group, firsts = np.zeros((len(groups.amount), 3, count)), range(0, count, _AT_A_TIME)
+    with ThreadPoolExecutor(cores()) as threads:
+        by_time = threads.map(partial(_expected_from, groups, alive, by_group), firsts)
+        return np.sum(list(by_time), axis=0), by_group
+
+
+@compiled
+def _expected_from(groups: Groups, alive: Floats, by_group: Floats, first: int) -> Floats:
     benefits, years = len(groups.amount), groups.worth.shape[1]
-    by_time, by_group = np.zeros((benefits, 3, years)), np.zeros((benefits, 3, len(groups.own)))
+    by_time = np.zeros((benefits, 3, years))
     for b in range(benefits):
-        for g in range(len(groups.own)):
+        for g in range(first, min(first + _AT_A_TIME, len(groups.own))):
             x, y, w, k = groups.own[g], groups.spouse[g], groups.widowed[g], groups.schedule[b, g]
             retires, unpaid = groups.retires[b, g], groups.guaranteed[b, g]
             amount, reversion = groups.amount[b, g], groups.reversion[b, g]
@@ -76,7 +88,7 @@ def expected_payments(groups: Groups, alive: Floats) -> tuple[Floats, Floats]:
                     late, early = widows_next(late, early, alive, x, y, w, retires, t)
             by_group[b, 0, g] = groups.guaranteed[b, g] * alive[x, retires]
             by_group[b, 1, g], by_group[b, 2, g] = to_annuitant, to_spouse
-    return by_time, by_group
+    return by_time
 
 
 @compiled

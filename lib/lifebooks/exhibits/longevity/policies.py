@@ -56,7 +56,9 @@ def _deferment(book: Workbook, liabilities: Liabilities, basis: Basis) -> None:
     )
     if book.parameters.death_in_deferment is None and (lives.joint & (lives.wait > 0)).any():
         at_once, none = (
-            Liabilities.on(lives, basis, rules).best_estimate / liabilities.best_estimate - 1
+            Liabilities.on(lives, basis, rules, sort=False).best_estimate
+            / liabilities.best_estimate
+            - 1
             for rules in (
                 replace(liabilities.rules, death_in_deferment="at_once"),
                 replace(liabilities.rules, death_in_deferment="none"),
