@@ -32,7 +32,7 @@ def nearest_table(reference: Reference, sex: str | None, of_employees: bool = Fa
     """That sex's table, or the file's only one, for a caller that warns of the other sex itself."""
     document = Document(reference)
     document.is_of_employees = of_employees
-    return table_in(document, sex, or_other_sex=True)
+    return table_in(document, sex, is_closed=not of_employees, or_other_sex=True)
 
 
 def table_in(

@@ -22,7 +22,7 @@ def cash_flows(by_payee: pd.DataFrame, shocked: Floats, unit: str) -> Figure:
     paid = by_payee.loc[:, by_payee.sum() > 1e-9 * by_payee.sum().sum()]
     below = np.zeros(len(paid))
     for (name, flows), colour in zip(
-        paid.items(), (theme.BLUE, theme.SKY, theme.GREY), strict=False
+        paid.items(), (theme.BLUE, theme.SKY, theme.GREY, theme.INK), strict=False
     ):
         axes.bar(paid.index, flows, 0.85, below, color=colour, label=name)
         below = below + flows.to_numpy()
