@@ -13,6 +13,7 @@ from notebook_runs import ROOT, copy_of_checkout, published_file
 
 PAGES = sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.md"))
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.M | re.S)
+SMALLER = "real_books.py\n", "real_books.py 25000 250\n"  # in full it takes minutes
 DOWNLOADS = {
     "Deaths_1x1.txt": "hmd/PRT.Deaths_1x1.txt",
     "Exposures_1x1.txt": "hmd/PRT.Exposures_1x1.txt",
@@ -39,7 +40,7 @@ def test_every_example_runs(page, tmp_path):
         if name:
             (folder / name).write_text(text, "utf-8")
         else:
-            words = [*programs[language], text]
+            words = [*programs[language], text.replace(*SMALLER)]
             done = subprocess.run(words, cwd=folder, env=active, capture_output=True, check=False)
             assert done.returncode == 0, f"{text}\n{done.stderr.decode()}"
 
