@@ -146,7 +146,11 @@ def test_killing_a_run_leaves_the_reports_and_no_kernel(tmp_path, blow):
     before = files_in(out)
     waits = f"import time\nbook.finish()\nopen({str(marker)!r}, 'w').close()\ntime.sleep(120)"
     notebook = adding_notebook(tmp_path / "add.ipynb", waits)
-    with psutil.Popen([sys.executable, "-m", "lifebooks", "run", notebook, "--out", out]) as run:
+    words = [sys.executable, "-m", "lifebooks", "run", notebook, "--out", out]
+    # A shell's background job ignores SIGINT, and its children would inherit that.
+    with psutil.Popen(
+        words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as run:
         while not marker.exists():
             assert run.poll() is None
             time.sleep(0.05)
