@@ -7,8 +7,9 @@ import pytest
 
 from lifebooks import InputError
 from lifebooks.capital.trends.adaptive_paths import covariances
+from lifebooks.core.arrays import symmetric_root
 from lifebooks.improving import kalman
-from lifebooks.improving.adaptive import fit_adaptive, root_of
+from lifebooks.improving.adaptive import fit_adaptive
 from lifebooks.improving.constants import estimated
 from lifebooks.improving.dynamics import Dynamics
 from lifebooks.improving.outlook import Outlook
@@ -20,7 +21,7 @@ def synthetic(seed, ages=range(60, 75), years=30, lives=20_000):
     """Deaths drawn from the model itself, and the true ln m without its blips."""
     rng, ages = np.random.default_rng(seed), np.array(ages)
     model = Dynamics(ages, estimated())
-    state = root_of(model.first_covariance) @ rng.standard_normal(model.size)
+    state = symmetric_root(model.first_covariance) @ rng.standard_normal(model.size)
     state[: len(ages)] = np.log(0.0003 + 2e-5 * 1.1**ages)
     truth = []
     for _ in range(years):

@@ -4,7 +4,7 @@ Lives of one sex, age and rating, a cohort, share a survival curve. Annuities wi
 and terms, a group, share a value for each 1 of their amounts. So each group is summed only once.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -228,16 +228,6 @@ class Liabilities(Shown):
 
     def __repr__(self) -> str:
         return f"Liabilities of {self.lives!r}: best estimate {self.best_estimate:,.0f}"
-
-
-def cohort_rates(
-    cohorts: Ints, tables: Sequence[LifeTable], year: int | None, years: int
-) -> Floats:
-    """The q met in each year by rows of sex and age, sorted by sex, on each sex's table."""
-    ages = [cohorts[cohorts[:, 0] == sex, 1] for sex in range(2)]
-    return np.concatenate(
-        [table.rates(x, year, years) for table, x in zip(tables, ages, strict=True) if len(x)]
-    )
 
 
 def group_starts(terms: Ints) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.core import Floats
+from lifebooks.core.arrays import symmetric_root
 from lifebooks.core.shown import Shown
 from lifebooks.improving.constants import Constants, estimated
 from lifebooks.improving.dynamics import Dynamics
@@ -101,7 +102,7 @@ class Adaptive(Shown):
         def drawn(loadings: Floats) -> Floats:
             return self.width * loadings @ rng.standard_normal((loadings.shape[1], count))
 
-        state = drawn(root_of(self.now.covariance))
+        state = drawn(symmetric_root(self.now.covariance))
         while True:
             state = model.move @ state + drawn(model.noise)
             yield model.view @ state + drawn(model.blips)
@@ -123,9 +124,3 @@ def fit_adaptive(
     population.year_weights(dict.fromkeys(exclude_years, 0))  # refuses a year that is not there
     model, skipped = Dynamics(population.ages, constants or estimated()), frozenset(exclude_years)
     return Adaptive(population, model, list(beliefs(model, population, skipped)), skipped)
-
-
-def root_of(covariance: Floats) -> Floats:
-    """The symmetric root, which is the same on every machine, even of a singular matrix."""
-    sizes, directions = np.linalg.eigh(covariance)
-    return directions * np.sqrt(np.maximum(sizes, 0)) @ directions.T

@@ -9,9 +9,10 @@ from scipy.linalg import solve
 
 from lifebooks.capital.trend_models import band_edges, band_labels
 from lifebooks.core import Floats, Ints
+from lifebooks.core.arrays import symmetric_root
 from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError
-from lifebooks.improving.adaptive import Adaptive, fit_adaptive, root_of
+from lifebooks.improving.adaptive import Adaptive, fit_adaptive
 from lifebooks.improving.constants import stored
 from lifebooks.improving.shocks import passing_shocks
 from lifebooks.mortality.population import Population
@@ -51,7 +52,7 @@ class AdaptivePaths(Shown):
     def _part(self, rng: np.random.Generator, count: int, years: int, part: int) -> Floats:
         if years not in self._roots:
             self._roots[years] = [
-                (root_of(first), root_of(whole - first))
+                (symmetric_root(first), symmetric_root(whole - first))
                 for whole, first in (covariances(fit, self.edges, years) for fit in self.fits)
             ]
         men, women = (roots[part] for roots in self._roots[years])
