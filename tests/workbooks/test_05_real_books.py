@@ -134,6 +134,12 @@ def test_totals_by_a_column_change_neither_its_reading_nor_its_warnings(write):
     assert "'Rating' was not used" in warnings and "B has 'Deferred' as its Status" in warnings
 
 
+def test_a_deferred_member_with_no_retirement_age_is_heard_far_down_the_file(write):
+    rows = "".join(f"{number},M,70,1,65,Pensioner\n" for number in range(10_001))
+    path = write(f"{HEADER},NRA,Status\n{rows}Z,M,50,1,,Deferred\n")
+    assert "Z has 'Deferred' as its Status" in heard(read_annuitants, path)[1]
+
+
 def test_exact_ages_are_kept_to_the_month_when_asked_for(write):
     path = write("id,sex,date_of_birth,annual_amount\nA,M,1960-03-31,1\nB,F,1955-01-02,1\n")
     lives = read_annuitants(f"{path}#as_of=2025-12-31&ages=exact")
