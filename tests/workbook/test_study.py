@@ -8,7 +8,7 @@ from lifebooks.workbook.study import plan
 from notebook_runs import ROOT
 
 OUT = Path("out").absolute()
-ONE, TWO, THREE, FOUR, FIVE, SIX, SEVEN, EIGHT = workbook_names()
+ONE, TWO, THREE, FOUR, FIVE, SIX, SEVEN, EIGHT = workbook_names()[1:9]
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def jobs(write):
 def test_a_workbook_is_named_by_its_number_or_its_name():
     chosen = plan(["1", "02", "relational_models", FOUR], {}, None, OUT).jobs
     assert [job.name for job in chosen] == [ONE, TWO, THREE, FOUR]
-    assert len(plan([], {}, None, OUT).jobs) == 8
+    assert len(plan([], {}, None, OUT).jobs) == len(workbook_names())
 
 
 def test_the_sample_study_chains_the_workbooks():

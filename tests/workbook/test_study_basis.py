@@ -7,7 +7,7 @@ from lifebooks.workbook.notebook import workbook_names
 from lifebooks.workbook.study import plan
 from own_notebooks import write_notebook
 
-ONE, TWO, THREE, FOUR, FIVE, SIX, SEVEN, EIGHT = workbook_names()
+ONE, TWO, THREE, FOUR, FIVE, SIX, SEVEN, EIGHT = workbook_names()[1:9]
 BASIS = "basis: {table_male: m.csv, table_female: f.csv, valuation_date: 2025-12-31, curve: 3%}\n"
 
 

@@ -52,7 +52,7 @@ def test_each_parameter_moves_a_result(name):
 
 
 def test_no_parameter_is_left_untried():
-    assert parameters_of("01") == {*CHANGES, "sex", "years"}
+    assert parameters_of("01") == {*CHANGES, "sex", "years", "weights"}
 
 
 def test_sex_and_years_choose_rows(write, synthetic):

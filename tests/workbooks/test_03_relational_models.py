@@ -48,7 +48,7 @@ def test_each_parameter_moves_a_result(name):
 
 
 def test_no_parameter_is_left_untried():
-    assert parameters_of("03") == {*CHANGES, "sex", "years"}
+    assert parameters_of("03") == {*CHANGES, "sex", "years", "weights"}
 
 
 def test_the_default_is_the_insurer_by_likelihood():

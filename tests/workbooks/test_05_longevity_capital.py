@@ -53,7 +53,7 @@ TRIED_BELOW = {
 }
 IN_TEST_05_REAL_BOOKS = {
     *(f"{kind}_table_{sex}" for kind in ("deferred", "survivor") for sex in ("male", "female")),
-    *("payments_per_year", "convention", "death_in_deferment", "by"),
+    *("payments_per_year", "convention", "death_in_deferment", "by", "ratings"),
     *("inflation", "inflation_volatility", "policy_expense"),
 }
 MOVE_NO_NUMBER = {"workers", "scheduler", "currency"}

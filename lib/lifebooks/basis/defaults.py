@@ -1,6 +1,6 @@
 """Each workbook's basis for whatever its user leaves out: that of its paper or its sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -64,4 +64,5 @@ INJURY_CLAIMS = Defaults(
     valuation_year=2025,
     curve=0.03,
 )
+EXPERIENCE_STUDY = replace(INJURY_CLAIMS, name="the synthetic insurer's basis", valuation_year=None)
 FRENCH_CLAIMS = Defaults("the paper's French basis", "soa:32003", "soa:32003", curve=0.03)

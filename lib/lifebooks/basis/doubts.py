@@ -54,6 +54,17 @@ class Doubts:
             *self.other_generations(),
         ]
 
+    def of_the_tables(self) -> list[str]:
+        """Those that also bear on the deaths expected in the past."""
+        return [
+            *self.default_tables(),
+            *self.unchosen_table_year(),
+            *self.two_table_years(),
+            *self.unimproved(),
+            *self.other_sex(),
+            *self.long_extrapolation(),
+        ]
+
     def default_tables(self) -> Iterator[str]:
         basis = self.basis
         defaulted = [sex for sex, each in basis.mortality.items() if each.is_default]

@@ -14,8 +14,9 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from lifebooks.capital.policies.pool import Pool
-from lifebooks.capital.policies.sums import Groups, compiled, inlined, widows_next
+from lifebooks.capital.policies.sums import Groups, widows_next
 from lifebooks.core import Floats, Ints
+from lifebooks.core.compiling import compiled, inlined
 
 Words = NDArray[uint64]
 Guide = NDArray[np.uint8]

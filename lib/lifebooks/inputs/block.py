@@ -14,8 +14,9 @@ from lifebooks.inputs.formats.grid import Cells, Sheet, letter, pointer
 from lifebooks.inputs.layouts import rows as body
 from lifebooks.inputs.layouts.header import Header, birth_column, no_header
 from lifebooks.inputs.layouts.totals import total_rows
-from lifebooks.inputs.meanings import frequencies, statuses, unused
+from lifebooks.inputs.meanings import frequencies, statuses
 from lifebooks.inputs.meanings.options import add
+from lifebooks.inputs.meanings.unused import Unused, warn_of_hints
 from lifebooks.inputs.meanings.words import fold, split_unit, times_a_year
 
 Found = TypeVar("Found")
@@ -37,6 +38,10 @@ class Block:
     dated: frozenset[str] = frozenset()
     per_year: Floats | int | None = None
     settled: frozenset[int] = frozenset()
+
+    def unused(self, place: int) -> Unused:
+        """One of the `others`, in the rows that are data."""
+        return Unused(self.others[place], place, self.sheet.columns[place].take(self.rows - 1))
 
 
 def on_one_sheet(
@@ -100,7 +105,7 @@ def cut_block(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Block:
     cells = {name: sheet.columns[place].take(rows) for name, place in positions.items()}
     headers = {name: labels[place] for name, place in positions.items()}
     block = Block(sheet, headers, cells, rows + 1, others, dated, settled=frozenset(settled))
-    if not any(column.holds == "id" for column in columns):
+    if not any(column.is_a_life for column in columns):
         return block
     return _as_lives(block, header, open_to_doubt, columns)
 
@@ -184,10 +189,11 @@ def _as_lives(
     block: Block, header: Header, in_doubt: Mapping[int, str], columns: Sequence[Column]
 ) -> Block:
     sheet = block.sheet
-    cells = {place: sheet.columns[place].take(block.rows - 1) for place in block.others}
-    suspects = [unused.Unused(label, place, cells[place]) for place, label in in_doubt.items()]
+    others = {place: block.unused(place) for place in block.others}
+    cells = {place: each.cells for place, each in others.items()}
+    suspects = [others[place] for place in in_doubt]
     statuses.refuse_mixed_lives(sheet, suspects, "retirement_age" in block.cells)
-    unused.warn_of_hints(sheet, suspects, columns, block.cells)
+    warn_of_hints(sheet, suspects, columns, block.cells)
     per_year = frequencies.stated_instalments(sheet, header.labels, cells)
     yearly = [block.headers[c.name] for c in columns if c.is_yearly and c.required]
     if yearly:

@@ -187,6 +187,11 @@ def _date_readings(cell: str) -> dict[str, date]:
     return readings
 
 
+def is_date(cell: str) -> bool:
+    """In a column that is known to hold dates, where a bare number is one of Excel's days."""
+    return bool(_date_readings(cell))
+
+
 def looks_like_date(cell: str) -> bool:
     return bool(_date_readings(cell)) and not re.fullmatch(r"[\d.\s]{1,7}", cell)
 

@@ -48,7 +48,7 @@ class Column:
     yearly rate. An `age` may come from a date of birth. `choices` maps each value of a `choice`
     to its other spellings. `gaps` lets a required column have blank cells. An `exact` age may
     keep its months, one with `fractions` needs no option to, and a `quiet` column's absence needs
-    no note.
+    no note. An `id` that `repeats` has a row for each spell of a life's history.
     """
 
     name: str
@@ -63,6 +63,12 @@ class Column:
     exact: bool = False
     fractions: bool = False
     quiet: bool = False
+    repeats: bool = False
+
+    @property
+    def is_a_life(self) -> bool:
+        """Whether it makes each row one life that is to be valued."""
+        return self.holds == "id" and not self.repeats
 
     @property
     def is_yearly(self) -> bool:

@@ -1,7 +1,9 @@
 """A portfolio's experience: deaths and exposures by age."""
 
 import numpy as np
+import pandas as pd
 
+from lifebooks.core import Floats
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.formats.grid import pointer
@@ -13,9 +15,12 @@ from lifebooks.mortality.experience import Experience
 from lifebooks.source import Reference, Source
 
 COUNTS = (Column("deaths", "amount"), Column("exposure", "amount"))
+AMOUNTS = ("deaths_amount", "exposure_amount", "exposure_amount_squared")
 
 
 def exposure_in_header(records: Records) -> str | None:
+    if "initial_exposure" in records.block.others.values():  # as workbook 00 writes it
+        return "central"
     header = records.block.headers["exposure"]
     return next((kind for kind in ("initial", "central") if says(header, kind)), None)
 
@@ -40,19 +45,48 @@ def _doubt_overlaps(records: Records) -> None:
             )
 
 
+def _in_lumps(records: Records, initial: bool) -> tuple[pd.DataFrame, Floats]:
+    """The rows, counted in each age's Σ amount² × exposure over Σ amount × exposure."""
+    if missing := [name for name in AMOUNTS if name not in records.given]:
+        raise InputError(
+            f"{records.place} has no column {' or '.join(missing)}, so cannot be weighed by "
+            "amounts. Workbook 00 writes them, from records that have an amount."
+        )
+    if initial:
+        raise InputError(f"{records.place}: by amounts, the exposure must be central.")
+    frame = records.frame
+    for name in AMOUNTS:
+        records.refuse(frame[name].isna(), name, "the cell is blank.")
+    weighted, squared = frame["exposure_amount"], frame["exposure_amount_squared"]
+    records.refuse(
+        squared * frame["exposure"] < 0.99 * weighted**2,
+        "exposure_amount_squared",
+        "it is too small to be the sum of each life's exposure times its amount squared.",
+    )
+    if not weighted.any():
+        raise InputError(f"{records.place}: every exposure_amount is zero.")
+    lumps = squared.groupby(frame["age"]).sum() / weighted.groupby(frame["age"]).sum()
+    lumps = lumps.fillna(squared.sum() / weighted.sum())
+    size = frame["age"].map(lumps)
+    counted = frame.assign(deaths=frame["deaths_amount"] / size, exposure=weighted / size)
+    return counted, lumps.to_numpy()
+
+
 def read_experience(
     reference: Reference,
     initial: bool | None = False,
     sex: str | None = None,
     years: tuple[int, int] | None = None,
+    by_amounts: bool = False,
 ) -> Experience:
     """`age, deaths, exposure`, added up over years and sexes unless some are chosen.
 
     A header that calls the exposure initial or central is believed over `initial`. If that is
-    None too, it is taken as central, with a warning.
+    None too, it is taken as central, with a warning. `by_amounts` reads the `AMOUNTS` too.
     """
     source = Source.of(reference)
-    records = read_records(source, [AGE, *COUNTS, YEAR, SEX], options=["sex"])
+    amounts = [Column(name, "number", False, low=0, high=1e30) for name in AMOUNTS if by_amounts]
+    records = read_records(source, [AGE, *COUNTS, YEAR, SEX, *amounts], options=["sex"])
     if stated := exposure_in_header(records):
         text = f"The exposure of {source.name} is taken as {stated}, as its header says."
         if initial in (None, stated == "initial"):
@@ -84,6 +118,11 @@ def read_experience(
             )
         frame = frame[frame["year"].between(*years)]
         records.reading.notes.append(f"Only the {len(frame):,} rows of those years were used.")
+    lumps = None
+    if by_amounts:
+        frame, lumps = _in_lumps(
+            records.where(records.frame.index.isin(frame.index)), bool(initial)
+        )
     totals = frame.groupby("age")[["deaths", "exposure"]].sum()
     ages = totals.index.to_numpy()
     refuse_grouped(ages, "age", records.place)
@@ -97,4 +136,4 @@ def read_experience(
         year=frame["year"].astype(float) if "year" in records.given else np.nan,
         sex=frame["sex"].astype(str) if "sex" in records.given else "total",
     )
-    return Experience(ages, deaths, exposure, bool(initial), str(source), cells)
+    return Experience(ages, deaths, exposure, bool(initial), str(source), cells, lumps)

@@ -89,7 +89,7 @@ def records_in(
     document.takes(*options, *(["per_year"] if any(c.is_yearly for c in columns) else []))
     sheet, header = on_one_sheet(document.sheets(), lambda s: find_header(s, columns), columns)
     records = typed(cut_block(sheet, header, columns), columns, valuation_year)
-    if "sex" in records.given and any(column.holds == "id" for column in columns):
+    if "sex" in records.given and any(column.is_a_life for column in columns):
         warn_if_births_disagree(records.block, records.frame, columns, valuation_year)
     add_facts(records, columns)
     return records
@@ -132,7 +132,7 @@ def _read_ahead(block: Block, columns: Sequence[Column]) -> None:
 
     def read(column: Column) -> object:
         cells = block.cells[column.name]
-        if column.holds == "id":
+        if column.is_a_life:
             return cells.may_repeat
         return cells.distinct if column.holds in TEXTS else cells.plain_numbers
 
@@ -173,7 +173,7 @@ def _complete(records: Records, column: Column) -> None:
     elif rule:
         frame[name] = np.floor(frame[name] + (0.5 if rule == "nearest_birthday" else 0))
         records.reading.notes.append(f"Ages are those at the {rule.replace('_', ' ')}.")
-    if column.holds == "id" and records.block.cells[name].may_repeat:
+    if column.is_a_life and records.block.cells[name].may_repeat:
         records.refuse(frame[name].duplicated(keep=False) & ~blank, name, "duplicate id.")
     if column.holds not in TEXTS:
         _check_bounds(records, column)
@@ -186,7 +186,8 @@ def _complete(records: Records, column: Column) -> None:
 
 def _check_bounds(records: Records, column: Column) -> None:
     values = records.frame[column.name].to_numpy()
-    low, high = _BOUNDS.get(column.holds, (-1e15, 1e15))
+    usual = column.high if np.isfinite(column.high) else 1e15
+    low, high = _BOUNDS.get(column.holds, (-1e15, usual))
     low, high = max(low, column.low), min(high, column.high)
     too_low = "it cannot be negative." if low == 0 else f"it cannot be below {low:g}."
     hint = _unit_hint(records, column, np.nanmax(values, initial=0)) if high <= 1 else ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lifebooks.core import Bools, Floats, Ints
+from lifebooks.core import Bools, Estimate, Floats, Ints
 from lifebooks.core.shown import Shown
 from lifebooks.errors import InputError, listed
 from lifebooks.mortality.poisson import actual_over_expected, exact_interval
@@ -16,6 +16,8 @@ class Experience(Shown):
     """`exposure` is as given: `initial` (lives at the start of the year) or else central.
 
     `cells` keeps the file's `age, year, sex, deaths, exposure` from before they were added up.
+    By amounts, the deaths and the exposure at each age are counted in `lumps` of pension, whose
+    size makes the deaths as variable as a Poisson count. Every fit's errors then hold.
     """
 
     ages: Ints
@@ -24,6 +26,12 @@ class Experience(Shown):
     initial: bool = False
     source: str = "unnamed experience"
     cells: pd.DataFrame | None = None
+    lumps: Floats | None = None
+
+    @property
+    def sizes(self) -> Floats:
+        """What one death stands for at each age: a life, or an amount."""
+        return np.ones(len(self.ages)) if self.lumps is None else self.lumps
 
     @property
     def central(self) -> Floats:
@@ -57,9 +65,8 @@ class Experience(Shown):
         return cells[["age", "year", "sex"]].assign(central=central)[central != 0]
 
     def where(self, keep: Bools) -> "Experience":
-        return replace(
-            self, ages=self.ages[keep], deaths=self.deaths[keep], exposure=self.exposure[keep]
-        )
+        kept = {name: getattr(self, name)[keep] for name in ("ages", "deaths", "exposure")}
+        return replace(self, **kept, lumps=None if self.lumps is None else self.lumps[keep])
 
     def fitted_on(self, ages: tuple[int, int] | None) -> "Experience":
         """The ages in a range, or all of them, that have exposure. Checked as fit to model."""
@@ -101,6 +108,12 @@ class Experience(Shown):
         columns |= {name: deaths / self.central for name, deaths in rates.items()}
         return pd.DataFrame(columns, index=pd.Index(self.ages, name="age"))
 
+    def ratio_to(self, rates: Floats) -> Estimate:
+        """Actual over expected deaths on these central rates, with its 95% interval."""
+        expected = float(self.central * rates @ self.sizes)
+        lump = float(self.central * rates @ self.sizes**2) / expected if expected else np.nan
+        return actual_over_expected(float(self.deaths @ self.sizes) / lump, expected / lump)
+
     def against(self, rates: Floats, band: int = 10) -> pd.DataFrame:
         """Actual over expected deaths on these central rates, by age band and in all."""
         groups = [self.ages // band == each for each in np.unique(self.ages // band)]
@@ -108,8 +121,9 @@ class Experience(Shown):
         named = dict(zip(map("-".join, ends), groups, strict=True))
         rows = {}
         for name, group in (named | {"All": self.ages >= 0}).items():
-            actual, expected = self.deaths[group].sum(), (self.central * rates)[group].sum()
-            ratio = actual_over_expected(actual, expected or np.nan)
+            part = self.where(group)
+            actual, expected = part.deaths @ part.sizes, part.central * rates[group] @ part.sizes
+            ratio = part.ratio_to(rates[group])
             rows[name] = (actual, expected, ratio.value, ratio.low, ratio.high)
         columns = ["Actual", "Expected", "A/E", "95% low", "95% high"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Ages")

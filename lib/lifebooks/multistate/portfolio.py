@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from lifebooks.core import Curve, Floats, Ints
+from lifebooks.core.compiling import compiled
 from lifebooks.errors import InputError, listed
 from lifebooks.multistate import pieces
 from lifebooks.multistate.contract import Contract
@@ -20,7 +20,6 @@ from lifebooks.multistate.thiele import discounted_instalments
 
 _STEPS = 3  # of Runge and Kutta's in a piece, which is a month at most
 _AT_A_TIME = 512  # policies, whose arrays then stay in the processor's cache
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 def policy_reserves(
@@ -68,7 +67,7 @@ def _solver(model: Model) -> Callable[[Floats, Floats, Floats], Floats]:
     return solve
 
 
-@_compiled
+@compiled
 def _add(total: Floats, amounts: Floats, terms: Floats) -> None:
     """`amounts` are by state: those of the benefits, and those of a premium of 1."""
     for state in range(len(total)):
@@ -76,7 +75,7 @@ def _add(total: Floats, amounts: Floats, terms: Floats) -> None:
             total[state, i] += amounts[state, 0] * terms[0, i] + amounts[state, 1] * terms[1, i]
 
 
-@_compiled
+@compiled
 def _add_risks(
     total: Floats, reserve: Floats, sources: Ints, targets: Ints, rates: Floats, terms: Floats
 ) -> None:
@@ -89,7 +88,7 @@ def _add_risks(
             added[i] += at_risk * (upper if at_risk > 0 else lower)
 
 
-@_compiled
+@compiled
 def _by_years(sources: Ints, targets: Ints, rates: Floats, dated: Floats, terms: Floats) -> Floats:
     due, early, late = dated[0], dated[1], dated[2]
     reserve = np.zeros((due.shape[1], terms.shape[1]))
@@ -101,7 +100,7 @@ def _by_years(sources: Ints, targets: Ints, rates: Floats, dated: Floats, terms:
     return reserve
 
 
-@_compiled
+@compiled
 def _by_steps(
     sources: Ints,
     targets: Ints,
@@ -130,7 +129,7 @@ def _by_steps(
     return reserve
 
 
-@_compiled
+@compiled
 def _move_on(to: Floats, start: Floats, slope: Floats, years: float) -> None:
     for state in range(len(to)):
         for i in range(to.shape[1]):

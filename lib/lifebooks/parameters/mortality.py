@@ -7,6 +7,7 @@ Ages = kinds.AGES
 ClosureRule = kinds.choice("kannisto", "log_quadratic")
 Exposure = kinds.choice("central", "initial")
 Sex = kinds.SEX
+Weights = kinds.choice("lives", "amounts")
 Years = kinds.YEARS
 
 # Graduation

@@ -57,7 +57,7 @@ class Reserving:
 
     @cached_property
     def exposure(self) -> pd.Series:
-        exposure = pd.Series(self.experience.exposure, self.experience.ages)
+        exposure = pd.Series(self.experience.exposure * self.experience.sizes, self.experience.ages)
         return exposure[exposure > 0]
 
     @cached_property

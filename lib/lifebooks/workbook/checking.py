@@ -48,6 +48,8 @@ READERS: dict[str, Callable[[Source], object]] = {
     "improvement": lambda file: _from("tables").read_improvement(file),
     "curve": lambda file: _from("curves").read_curve(file),
     "experience": lambda file: _from("experience").read_experience(file),
+    "records": lambda file: _from("portfolios.spells").read_histories(file),
+    "ratings": lambda file: _from("portfolios.ratings").read_ratings(file),
     "population": lambda file: _from("population").read_population(file),
     "deaths": lambda file: _counts(file, "DEATHS"),
     "exposures": lambda file: _counts(file, "EXPOSURE"),

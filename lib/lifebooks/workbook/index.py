@@ -1,6 +1,7 @@
 """The summary page: each workbook's answer, what failed, and the variants side by side."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,13 @@ from lifebooks.workbook.notebook import title_of
 from lifebooks.workbook.outputs import write_files
 from lifebooks.workbook.study import VARIANTS, Plan
 
+# A refusal names a life's id, which is for whoever ran it, and not for a page that circulates.
+_ID = re.compile(r"(?<=\d) \(id [^)]*\)")
+
 
 def write_index(plan: Plan, failures: Mapping[str, str], out: Path) -> None:
     """Reports that earlier runs left in `out` stay listed, marked as earlier."""
+    failures = {name: _ID.sub("", cause) for name, cause in failures.items()}
     titles = {j.name: j.notebook.title for j in plan.jobs if not j.name.startswith(f"{VARIANTS}/")}
     earlier = {path.parent.name for path in out.glob("*/report.html")} - titles.keys()
     titles |= {name: _earlier_title(out / name) for name in earlier}

@@ -20,7 +20,7 @@ def full_name(word: str) -> str | None:
     """The workbook that a name, with or without its number, or a number alone stands for."""
     for name in workbook_names():
         number, _, words = name.partition("_")
-        if word.lower() in (name, words, number, number.lstrip("0")):
+        if word.lower() in (name, words, number, str(int(number))):
             return name
     return None
 

@@ -9,14 +9,12 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from lifebooks.core import Floats, Ints
+from lifebooks.core.compiling import compiled, inlined
 from lifebooks.processors import cores
 
 _AT_A_TIME = 50_000  # groups for a thread. It is fixed, so that no digit depends on the cores.
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-inlined = njit(inline="always", error_model="numpy")
 
 
 class Groups(NamedTuple):

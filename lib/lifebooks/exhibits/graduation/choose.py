@@ -18,7 +18,8 @@ from lifebooks.source import Source
 def whole_file(p: SimpleNamespace, source: Source) -> Experience:
     """Every age of the chosen years and sex. The samples' exposure is initial."""
     initial = p.exposure_type == "initial" if p.exposure_type else source.is_sample or None
-    return read_experience(source, initial, p.sex, p.years)
+    by_amounts = vars(p).get("weights") == "amounts"  # older copies of the notebooks have none
+    return read_experience(source, initial, p.sex, p.years, by_amounts)
 
 
 def experience(p: SimpleNamespace) -> Experience:

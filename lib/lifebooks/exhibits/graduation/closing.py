@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.core import Estimate, LifeTable
-from lifebooks.exhibits.graduation.fits import NAMES
+from lifebooks.exhibits.graduation.fits import NAMES, whose
 from lifebooks.mortality import geometric
 from lifebooks.mortality.expectation import Graduated
 from lifebooks.mortality.experience import Experience
@@ -23,9 +23,10 @@ def answer(
     spelt = {"chi_square": "chi-square", "serial_correlation": "serial correlation"}
     failed = [spelt.get(name, name) for name, p_value in tests.items() if p_value < 0.05]
     verdict = f"fails on {' and '.join(failed)}" if failed else f"passes {len(tests)} tests of 4"
-    whose = "the Portuguese sample" if p.experience.is_sample else covered.source
+    effective = "" if covered.lumps is None else " (effective)"
     book.answer(
-        f"The experience is {whose}. On the {chosen} graduation, a life aged {life['age']} can "
+        f"The experience is {whose(book, covered)}. "
+        f"On the {chosen} graduation, a life aged {life['age']} can "
         f"expect **{life['years']:.1f} more years**, with a 95% interval of {life['low']:.1f} to "
         f"{life['high']:.1f}, before any future improvement. At the 5% level that graduation "
         f"{verdict}, and {'it' if best == chosen else best} has the lowest AIC of the four. At "
@@ -34,8 +35,8 @@ def answer(
         f"{overall.high:.0%}.",
         (f"Expectation of life at {life['age']}, years", life["years"], ".2f"),
         ("Actual over expected deaths", overall.value, ".1%"),
-        ("Deaths fitted", results["total_deaths"], ",.0f"),
-        ("Years of exposure", results["total_exposure"], ",.0f"),
+        (f"Deaths fitted{effective}", results["total_deaths"], ",.0f"),
+        (f"Years of exposure{effective}", results["total_exposure"], ",.0f"),
     )
 
 

@@ -31,6 +31,18 @@ def experience(book: Workbook, data: Experience, whole_file: Experience | None =
         f"The fit uses ages {data.ages[0]} to {data.ages[-1]}: {counted} in "
         f"**{exposure:,.1f} years** of {'initial' if data.initial else 'central'} exposure."
     )
+    if data.lumps is not None:
+        book.say(
+            "The lives are weighed **by amounts**. So those deaths and years, and all below, are "
+            "effective ones: each age's amounts are counted in lumps of Σ amount² × exposure over "
+            "Σ amount × exposure. That keeps its crude rate, and makes its deaths as uncertain as "
+            "a count of that size, so the errors and tests hold. A/E is by the amounts themselves."
+        )
+
+
+def whose(book: Workbook, data: Experience) -> str:
+    name = "the Portuguese sample" if book.parameters.experience.is_sample else data.source
+    return name if data.lumps is None else f"{name}, by amounts"
 
 
 def crude_rates(book: Workbook, data: Experience, crude: pd.DataFrame) -> None:

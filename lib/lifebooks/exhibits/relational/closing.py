@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.core import Estimate, LifeTable
+from lifebooks.exhibits.graduation.fits import whose
 from lifebooks.exhibits.relational.choose import PAPER_AGES
 from lifebooks.exhibits.relational.fits import Relations, why_chosen
 from lifebooks.inputs import read_table
@@ -32,9 +33,9 @@ def answer(book: Workbook, data: Experience, basis: Reserving, overall: Estimate
     kind, impact = next(iter(impacts[chosen].items()))
     used, earned = (results["credibility"][key] for key in ("used", "buhlmann"))
     unapplied = "" if used == earned else f" (the {earned:.0%} earned is not applied)"
-    whose = "the Portuguese sample" if book.parameters.experience.is_sample else data.source
+    ages = f"At ages {data.ages[0]} to {data.ages[-1]}"
     book.answer(
-        f"The experience is {whose}. At ages {data.ages[0]} to {data.ages[-1]} the portfolio had "
+        f"The experience is {whose(book, data)}. {ages} the portfolio had "
         f"**{overall.value:.0%}** of the deaths that the reference expects, with a 95% interval "
         f"of {overall.low:.0%} to {overall.high:.0%}. Its table is built on {TITLES[chosen]}, "
         f"{why_chosen(book)}. On it, the reserve for {kind}s' pensions changes by "
@@ -54,12 +55,13 @@ def origins(book: Workbook, basis: Reserving) -> None:
         experience = "A Portuguese portfolio, 2006-2012, from Nkwenti (2015)"
     if projection.startswith(PROJECTION):
         projection = "Portugal, from the paper's printed parameters"
+    pensions = "with equal pensions" if basis.experience.lumps is None else "by amounts"
     book.basis(
         ("Experience", _status(p.experience), experience),
         ("Reference", _status(p.reference), basis.reference.table.source),
         ("Projection", "yours" if p.projection else "assumed", projection),
         ("Static table", _status(p.static_table), basis.static.source),
-        ("Beneficiaries", "assumed", "Ages spread like the exposure, with equal pensions"),
+        ("Beneficiaries", "assumed", f"Ages spread like the exposure, {pensions}"),
     )
 
 
@@ -79,7 +81,11 @@ def checks(
         poisson.deviance(data.deaths, data.central * fit.rates(data.ages, basis.reference.table))
         for fit in (cox, brass)
     )
-    is_ratio = np.isclose(cox.estimates["theta"], book.results["actual_over_expected"], rtol=1e-6)
+    ratio = book.results["actual_over_expected"]
+    if data.lumps is not None:  # the fit weighs each age by its effective deaths
+        reference = poisson.to_central_rate(basis.reference.table.at(data.ages))
+        ratio = data.deaths.sum() / (data.central @ reference)
+    is_ratio = np.isclose(cox.estimates["theta"], ratio, rtol=1e-6)
     is_nested = not brass.converged or of_brass <= of_cox + 1e-6
     below = table.ages < data.ages[0]
     is_kept = np.array_equal(table.q[below], basis.future.q[below])

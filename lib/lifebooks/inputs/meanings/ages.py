@@ -28,6 +28,7 @@ _LABEL = (
 )
 _UNDER_ONE = r"(?:<|under|less than|y_lt)\s*1(?:\s*years?)?"
 _GROUP = rf"(\d{{1,3}})\s*(?:-|–|to)\s*(\d{{1,3}})\s*(?:{_YEARS})?"
+_SHORT_YEAR = re.compile(r"(\w{1,3}[-/. ]\w+[-/. ])(\d\d)")
 LIKE_AN_AGE = rf"{_LABEL}|{_UNDER_ONE}|{_GROUP}|\d{{1,3}}[.,]\d+"
 
 
@@ -95,19 +96,25 @@ def _from_births(block: Block, cells: Cells, valued_on: ValuedOn, can_be_exact: 
 def _births(block: Block, texts: list[str]) -> list[date | None]:
     source = block.sheet.source
     order = option(source, "dates", kinds.choice("dmy", "mdy"))
-    century = option(source, "century", kinds.count(1800, 2000))
     if all(re.fullmatch(r"((19|20)\d\d)?", text) for text in texts):
         block.sheet.reading.warn(f"{block.sheet.place}: each year of birth was taken as 1 July.")
         return [date(int(text), 7, 1) if text else None for text in texts]
-    if order:  # 15061958, which is no date as year, month and day
-        texts = [re.sub(r"^(\d\d)([0-3]\d)((19|20)\d\d)$", r"\1/\2/\3", text) for text in texts]
+    texts = [in_full(text, source, is_a_birth=True) for text in texts]
     for index, text in enumerate(texts):
-        if short := re.fullmatch(r"(\w{1,3}[-/. ]\w+[-/. ])(\d\d)", text):
-            if century is None:
-                advice = f"If every life was born in the 1900s, {add('century=1900')}."
-                raise CellError(index, f"'{text}' has no four-digit year. {advice}")
-            texts[index] = f"{short[1]}{century + int(short[2])}"
+        if _SHORT_YEAR.fullmatch(text):
+            advice = f"If every life was born in the 1900s, {add('century=1900')}."
+            raise CellError(index, f"'{text}' has no four-digit year. {advice}")
     return read_dates(texts, order)
+
+
+def in_full(text: str, source: Source, is_a_birth: bool) -> str:
+    """A date with the marks that the option `dates` implies, and a birth with its `century`."""
+    if "dates" in source.options:  # 15061958, which is no date as year, month and day
+        text = re.sub(r"^(\d\d)([0-3]\d)((19|20)\d\d)$", r"\1/\2/\3", text)
+    if is_a_birth and "century" in source.options and (short := _SHORT_YEAR.fullmatch(text)):
+        century = option(source, "century", kinds.count(1800, 2000))
+        return f"{short[1]}{century + int(short[2])}" if century else text
+    return text
 
 
 def warn_if_births_disagree(

@@ -55,7 +55,7 @@ def times_paid(text: str, label: str) -> float | None:
     return 12 / int(text) if says(label, "months|mths|monate|mois|meses") else int(text)
 
 
-def _is_a_frequency(column: Unused) -> bool:
+def is_a_frequency(column: Unused) -> bool:
     if says(column.label, r"incr\w+|esc\w*|review"):
         return False
     held = set(map(fold, column.said))
@@ -73,7 +73,7 @@ def check_frequency(
     can_time: bool = False,
 ) -> None:
     """`is_yearly` says that the user or the amount's header has settled what an amount covers."""
-    for column in filter(_is_a_frequency, unused):
+    for column in filter(is_a_frequency, unused):
         if all(times_paid(text, column.label) == 1 for text in column.words if text):
             continue
         if not is_yearly:

@@ -14,8 +14,8 @@ _STATUS = (
     "active|alive"
 )
 _OF_SOMETHING_ELSE = r"marital|civil|smok\w+|tax|resid\w+|health|address|email|bank|kyc|date"
-_CURRENCY = "currency|ccy|devise|wahrung|waehrung|moeda|moneda|valuta|divisa"
-_DEATH = (
+CURRENCY = "currency|ccy|devise|wahrung|waehrung|moeda|moneda|valuta|divisa"
+DEATH = (
     r"deceased|dead|died|dod|dth|death|deces|decesso|obito|defuncion|fal+ecimi?ento|overlijden|"
     r"tod|todes\w+|sterbe\w*|verstorben"
 )
@@ -58,7 +58,7 @@ def _is_deferred_or_paid(column: Unused) -> bool:
 
 
 def _is_over(word: str) -> bool:
-    return _has_ended(re.sub("(?i)deferred", "", word), is_a_status=True)
+    return has_ended(re.sub("(?i)deferred", "", word), is_a_status=True)
 
 
 def _values_to_keep(column: Unused) -> list[str] | None:
@@ -66,16 +66,16 @@ def _values_to_keep(column: Unused) -> list[str] | None:
     label, words = column.label, column.words
     if says(label, f"{NAMES_A_PERSON}|{SECOND_LIFE}") and not says(label, "type|status"):
         return None
-    if says(label, f"{_DEATH}|{_EXIT}") and not says(label, f"{_A_BENEFIT}|{_STATUS}"):
-        all_left_service = column.is_filled_throughout and not says(label, _DEATH)
+    if says(label, f"{DEATH}|{_EXIT}") and not says(label, f"{_A_BENEFIT}|{_STATUS}"):
+        all_left_service = column.is_filled_throughout and not says(label, DEATH)
         if all_left_service or not column.said:
             return None
         return [text for text in column.cells.counts() if text.lower() in NOTHING]
     varies = len(set(map(fold, words))) > 1
-    if says(label, _CURRENCY):
+    if says(label, CURRENCY):
         return [next(iter(column.cells.counts()))] if varies else None
     is_a_status = says(label, _STATUS) and not says(label, f"{_OF_SOMETHING_ELSE}|{SECOND_LIFE}")
-    ended = [word for word in words if _has_ended(word, is_a_status)]
+    ended = [word for word in words if has_ended(word, is_a_status)]
     if ended and not says(label, SECOND_LIFE):
         return [word for word in words if word not in ended]
     paying = [word for word in words if says(word, _IN_PAYMENT)]
@@ -84,7 +84,7 @@ def _values_to_keep(column: Unused) -> list[str] | None:
     return None
 
 
-def _has_ended(text: str, is_a_status: bool) -> bool:
+def has_ended(text: str, is_a_status: bool) -> bool:
     plain = " ".join(words_of(text))
     if is_a_status:
         return says(text, _NOT_IN_PAYMENT) or bool(re.fullmatch(_CODE_FOR_ENDED, plain))

@@ -4,17 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from lifebooks.capital.annuitants import ALWAYS, IN_PAYMENT
 from lifebooks.core import Ints
 from lifebooks.errors import InputError, listed, suggest
-from lifebooks.inputs.formats.grid import Cells
 from lifebooks.inputs.journal import Fact
 from lifebooks.inputs.meanings.frequencies import times_paid
 from lifebooks.inputs.meanings.statuses import DEFERRED
-from lifebooks.inputs.meanings.unused import Unused
 from lifebooks.inputs.meanings.words import fold, says
 from lifebooks.inputs.records import Records
 
@@ -62,15 +59,11 @@ def column_named(records: Records, name: str) -> pd.Series:
             return records.frame[ours]
     for place, label in block.others.items():
         if fold(label) == fold(name):
-            return _cells(records, place).text.to_pandas().replace("", None)
+            return block.unused(place).cells.text.to_pandas().replace("", None)
     headers = [*block.headers.values(), *block.others.values()]
     raise InputError(
         f"Parameter by: {records.place} has no column {name}. {suggest(name, headers)}"
     )
-
-
-def _cells(records: Records, place: int) -> Cells:
-    return records.block.sheet.columns[place].take(records.block.rows - 1)
 
 
 def _warn_of_members_taken_as_retired(records: Records) -> None:
@@ -79,12 +72,9 @@ def _warn_of_members_taken_as_retired(records: Records) -> None:
     is_paid = (frame["retirement_age"] <= frame["age"]).to_numpy()
     signs = {"a revaluation": (frame["revaluation"] != 0) & (frame["retirement_age"] == 0)}
     for place, label in records.block.others.items():
-        cells = _cells(records, place)
-        words = [word for word in Unused(label, place, cells).words if says(word, DEFERRED)]
-        if words:
-            signs[f"'{words[0]}' as its {label}"] = pc.is_in(
-                cells.text, pa.array(words, cells.text.type)
-            )
+        column = records.block.unused(place)
+        if words := [word for word in column.words if says(word, DEFERRED)]:
+            signs[f"'{words[0]}' as its {label}"] = column.cells.among(words)
     for sign, rows in signs.items():
         if (who := np.asarray(rows) & is_paid).any():
             records.reading.warn(

@@ -64,7 +64,7 @@ def _require_states_in_use(records: Records, contract: Contract) -> None:
     """Under another header, states would be passed over, and every life taken as in the first."""
     block, later = records.block, {state.casefold() for state in contract.states[1:]}
     for place, label in block.others.items() if "state" not in records.given else ():
-        words = block.sheet.columns[place].take(block.rows - 1).distinct[0][:100].to_pylist()
+        words = block.unused(place).words
         if place not in block.settled and later & {word.casefold() for word in words}:
             raise InputError(
                 f"{records.place}: the column '{label}' holds the contract's states. If they are "

@@ -1,0 +1,1 @@
+"""From the dates of lives to exposure, actual over expected deaths, and ratings."""
