@@ -67,7 +67,7 @@ def test_a_clean_install_runs_every_workbook_outside_the_checkout(package, tmp_p
     (desk := tmp_path / "my désk").mkdir()
     run(programs / "lifebooks", "run", "-p", "scenarios", "200", cwd=desk)
     run(programs / "lifebooks", "init", "mine", cwd=desk)
-    assert len(list(desk.glob("reports/*/report.html"))) == 8
-    assert len(list(desk.glob("mine/notebooks/*.ipynb"))) == 8
+    assert len(list(desk.glob("reports/*/report.html"))) == 10
+    assert len(list(desk.glob("mine/notebooks/*.ipynb"))) == 10
     stored = json.loads((desk / "reports/07_worst_case_thiele/results.json").read_bytes())
     assert stored["results"]["premium"] == pytest.approx(0.39639, abs=5e-6)

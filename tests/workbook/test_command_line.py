@@ -48,7 +48,7 @@ def test_a_wrong_command_is_refused_before_any_work(tmp_path, capsys, words, cau
 
 def test_init_never_overwrites(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 0
-    assert len(list(tmp_path.glob("notebooks/*.ipynb"))) == 8
+    assert len(list(tmp_path.glob("notebooks/*.ipynb"))) == 10
     (tmp_path / "study.yaml").write_text("mine")
     assert main(["init", str(tmp_path)]) == 2
     assert "Nothing was changed" in capsys.readouterr().err

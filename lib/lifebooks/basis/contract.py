@@ -152,6 +152,7 @@ class ContractBasis(Basis):
         return [
             *on_benefits.default_curve(),
             *on_benefits.stale_curve(),
+            *on_benefits.short_curve(),
             *(list(on_premium.unchosen_year()) or on_worst.unchosen_year()),
             *(list(on_premium.early_stop()) or on_worst.early_stop()),
             *on_premium.long_extrapolation(),

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifebooks.basis.closure import LAST_AGE, stopping_age
+from lifebooks.basis.curve_end import past_the_end
 from lifebooks.basis.improvement import Level, Tabulated
 from lifebooks.basis.mortality import Mortality
 from lifebooks.basis.valuation import SAME_TIME_WITHIN_DAYS, Valuation
+from lifebooks.core import Curve
 from lifebooks.core.life_table import scaled_rates
 from lifebooks.errors import InputError
 
@@ -41,6 +43,7 @@ class Doubts:
             *self.default_tables(),
             *self.default_curve(),
             *self.stale_curve(),
+            *self.short_curve(),
             *self.unchosen_year(),
             *self.stale_ages(),
             *self.unchosen_table_year(),
@@ -99,6 +102,14 @@ class Doubts:
                 f"The curve {curve.source} is that of {curve.date}, but the valuation is on {day}."
                 + self._effect("Interest a point lower", lower)
             )
+
+    def short_curve(self) -> Iterator[str]:
+        def value(curve: Curve) -> float:
+            is_stated = curve is self.basis.curve
+            return self._as_stated if is_stated else self.value(replace(self.basis, curve=curve))
+
+        if not self.basis.curve_is_default:
+            yield from past_the_end(self.basis.curve, value, self.what)
 
     def unchosen_year(self) -> Iterator[str]:
         basis, year = self.basis, self.basis.year

@@ -46,8 +46,8 @@ def read_curve(reference: Reference | float) -> Curve:
     if isinstance(source, float):
         return Curve.flat(source)
     document = Document(source)
-    if _EIOPA_SHEETS[False] in document.sheet_names:
-        records, name, day = _eiopa(document)
+    if is_eiopa(document):
+        records, name, day, _ = eiopa(document, kinds.FLAG.parse(source.options.get("va", False)))
     else:
         records, name, day = _spots(document), str(source), option(source, "date", kinds.DATE)
     if (repeats := records.frame["term"].duplicated(keep=False)).any():
@@ -55,7 +55,8 @@ def read_curve(reference: Reference | float) -> Curve:
     frame = records.frame[records.frame["term"] > 0].sort_values("term")
     if len(frame) < len(records.frame):
         records.reading.notes.append("The rate at term 0 discounts nothing, so it was not used.")
-    curve = Curve(frame["term"].to_numpy(), _yearly(records, frame["spot"].to_numpy()), name, day)
+    spots = compounded_yearly(records, frame["spot"].to_numpy())
+    curve = Curve(frame["term"].to_numpy(), spots, name, day)
     records.reading.notes.append(f"Beyond {curve.terms[-1]:g} years the last spot rate holds.")
     records.reading.first_rows = frame.head(5).assign(spot=curve.spots[:5])
     return curve
@@ -112,7 +113,7 @@ def _warn_of_compounding(sheet: Sheet, header: Header) -> None:
         )
 
 
-def _yearly(records: Records, rates: Floats) -> Floats:
+def compounded_yearly(records: Records, rates: Floats) -> Floats:
     compounding = option(records.block.sheet.source, "compounding", _COMPOUNDING) or "annual"
     if compounding == "annual":
         return rates
@@ -122,10 +123,14 @@ def _yearly(records: Records, rates: Floats) -> Floats:
     return (1 + rates / _PERIODS[compounding]) ** _PERIODS[compounding] - 1
 
 
-def _eiopa(document: Document) -> tuple[Records, str, date | None]:
+def is_eiopa(document: Document) -> bool:
+    return _EIOPA_SHEETS[False] in document.sheet_names
+
+
+def eiopa(document: Document, with_va: bool) -> tuple[Records, str, date | None, int]:
+    """One currency's rates, its name, its date and the place of its column."""
     document.takes("currency", "va")
     options = document.source.options
-    with_va = kinds.FLAG.parse(options.get("va", False))
     sheet = document.sheet(str(options.get("sheet", _EIOPA_SHEETS[with_va])))
     areas = next((row for row in sheet.head if "Euro" in row), None)
     if areas is None:
@@ -149,7 +154,7 @@ def _eiopa(document: Document) -> tuple[Records, str, date | None]:
     records = typed(block, [TERM, replace(_COLUMNS[1], holds="number", low=-0.5, high=1)])
     name = f"EIOPA {areas[column]}, {sheet.name}"
     records.reading.facts.extend([f"{name} (options: currency, va)", f"{len(block.rows)} terms"])
-    return records, name, _eiopa_date(sheet)
+    return records, name, _eiopa_date(sheet), column
 
 
 def _eiopa_date(sheet: Sheet) -> date | None:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lifebooks.basis.closure import LAST_AGE, carried_on, stopping_age
+from lifebooks.basis.curve_end import ending, lower_beyond
 from lifebooks.basis.doubts import MATERIAL_IN_A_VALUE, RECENT_YEAR
 from lifebooks.basis.valuation import Valuation
 from lifebooks.core import LifeTable
@@ -29,6 +30,7 @@ class Doubts:
         return [
             *self.extensions(),
             *self.defaults(),
+            *self.short_curve(),
             *self.unchosen_year(),
             *other_sex(self.basis.projection, sexes, "projection"),
             *other_sex(self.basis.static_table, sexes, "static_table"),
@@ -65,6 +67,12 @@ class Doubts:
                 cause = f"The curve {basis.curve.source} is synthetic. Give your own as curve."
             lower = replace(basis, curve=basis.curve.shifted(-0.01))
             yield cause + self._effect("Interest a point lower", lower)
+
+    def short_curve(self) -> Iterator[str]:
+        curve = self.basis.curve
+        lower = replace(self.basis, curve=lower_beyond(curve))
+        if len(curve.terms) > 1 and self._matters(lower):
+            yield ending(curve) + self._effect("Forward rates a point lower there", lower)
 
     def unchosen_year(self) -> Iterator[str]:
         year = self.basis.year

@@ -47,6 +47,8 @@ READERS: dict[str, Callable[[Source], object]] = {
     "table": lambda file: _from("tables").read_table(file),
     "improvement": lambda file: _from("tables").read_improvement(file),
     "curve": lambda file: _from("curves").read_curve(file),
+    "quotes": lambda file: _from("markets.quotes").read_quotes(file, None),
+    "cash_flows": lambda file: _from("markets.cash_flows").read_cash_flows(file),
     "experience": lambda file: _from("experience").read_experience(file),
     "records": lambda file: _from("portfolios.spells").read_histories(file),
     "ratings": lambda file: _from("portfolios.ratings").read_ratings(file),

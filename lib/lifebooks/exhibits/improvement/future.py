@@ -9,6 +9,7 @@ from lifebooks import kinds
 from lifebooks.core import Curve, LifeTable, annuity
 from lifebooks.errors import listed
 from lifebooks.exhibits.improvement import choose
+from lifebooks.exhibits.projection.future import doubt_the_curve
 from lifebooks.improving.outlook import Outlook
 from lifebooks.plots import improvement as plots
 from lifebooks.workbook.book import Workbook
@@ -87,6 +88,7 @@ def expectation(book: Workbook, table: LifeTable, age: int, cohort: float, value
     period, year = float(table.period().expectation(age)), table.first_year
     life = {"age": age, "year": year, "cohort": cohort, "period": period}
     book.record({"expectation": life, "annuity": value})
+    doubt_the_curve(book, table, age)
     book.say(
         f"A life of {age} in {year} can expect **{cohort:.2f}** more years, against {period:.2f} "
         f"on that year's rates alone. An annuity of 1 a year is worth **{value:.3f}**."

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.basis.basis import Basis
+from lifebooks.basis.curve_end import past_the_end
 from lifebooks.capital.annuitants import Annuitants
 from lifebooks.capital.liabilities import Liabilities
 from lifebooks.capital.longevity_shock import RUN_OFFS
@@ -115,6 +116,10 @@ def margin_curve(book: Workbook, curve: Curve, liabilities: Liabilities) -> None
     book.record({"bel_on_risk_margin_curve": value})
     book.show_inputs()
     book.say(f"The risk margin's curve is {curve.source}.")
+    if book.parameters.risk_margin_curve is not None:
+        reserves = liabilities.curve.values_ahead(liabilities.cash_flows())
+        for text in past_the_end(curve, lambda c: float(c.value(reserves)), "a risk margin"):
+            book.warn(text)
     if value != bel:
         book.say(
             f"On it the best estimate would be {value:{book.money}}, a change of "

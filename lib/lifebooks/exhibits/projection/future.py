@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from lifebooks.basis.curve_end import past_the_end
 from lifebooks.core import Curve, Floats, LifeTable
 from lifebooks.exhibits.projection import choose
+from lifebooks.inputs import journal, read_curve
 from lifebooks.mortality.arima import KPSS_5_PER_CENT, Arima, diagnostics, kpss_of_changes
 from lifebooks.mortality.expectation import cohort_expectations, period_expectations
 from lifebooks.mortality.family import Fit, Terms
@@ -110,7 +112,15 @@ def as_projected(book: Workbook, projection: Projection, table: LifeTable) -> No
     book.compare("expectation of life", here, np.ravel(on_table), f"the annuity, {unmoved}")
 
 
+def doubt_the_curve(book: Workbook, table: LifeTable, age: int) -> None:
+    with journal.apart():  # the notebook has read it already
+        curve = read_curve(book.parameters.curve)
+    for text in past_the_end(curve, lambda c: float(c.value(table.survival(age))), "the annuity"):
+        book.warn(text)
+
+
 def expectations(book: Workbook, table: LifeTable, past: LifeTable, age: int) -> None:
+    doubt_the_curve(book, table, age)
     lines = {
         "Period, fitted": period_expectations(past, age),
         "Period, projected": period_expectations(table, age),

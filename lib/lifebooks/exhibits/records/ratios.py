@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.basis.basis import Basis
+from lifebooks.basis.curve_end import past_the_end
 from lifebooks.basis.doubts import Doubts
+from lifebooks.core import Curve
 from lifebooks.errors import InputError, in_runs
 from lifebooks.plots import records as plots
 from lifebooks.records.exposure import MEASURES, expose
@@ -162,8 +164,10 @@ def segments(book: Workbook, by: Mapping[str, pd.DataFrame], has_amounts: bool) 
         )
 
 
-def reserve(book: Workbook, value: Callable[[float], float], found: pd.Series, rate: str) -> None:
-    """`value(scale)` is the reserve with the table's rates times `scale`."""
+def reserve(book: Workbook, value: Callable[..., float], found: pd.Series, curve: Curve) -> None:
+    """`value(scale, curve)` is the reserve with the table's rates times `scale`."""
+    for text in past_the_end(curve, lambda other: value(1, other), "the reserve"):
+        book.warn(text)
     changes: dict[str, float | None] = {"lives": None, "amounts": None}
     for name, ratio in book.results["actual_over_expected"].items():
         if name in changes and ratio and value(1):
@@ -175,4 +179,4 @@ def reserve(book: Workbook, value: Callable[[float], float], found: pd.Series, r
         if change is not None
     ]
     if effects:
-        book.say(f"Take the reserve at {rate}. Scaling the table {', and '.join(effects)}.")
+        book.say(f"Take the reserve at {curve.source}. Scaling the table {', and '.join(effects)}.")

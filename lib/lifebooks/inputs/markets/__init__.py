@@ -1,0 +1,1 @@
+"""Market quotes, and the cash flows that are valued on them."""
