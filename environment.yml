@@ -37,7 +37,7 @@ dependencies:
   - xlsxwriter>=3.2
   - pip
   - pip:
-      - django-static-mathjax>=3.2,<4
+      - django-static-mathjax>=3.2.2,<4
       - playwright>=1.48
       - pymort>=2.0
       - python-calamine>=0.3

@@ -122,8 +122,7 @@ def revisions(histories):
             slopes = -np.exp(forecast) * np.cumsum(paid[::-1])[::-1]
             views = before.model.views_ahead(34)
             exposed = sum(s * view[x] for s, view, x in zip(slopes, views, rows, strict=True))
-            move, noise = before.model.move, before.model.noise_covariance
-            learnt = move @ (move @ before.now.covariance).T + noise - after.now.covariance
+            learnt = before.model.covariance_after(before.now.covariance) - after.now.covariance
             point = ndtri(0.995) * before.width * np.sqrt(exposed @ learnt @ exposed)
             ratios.append((loss / point, point / (1 + paid.sum())))
     over, share = np.array(ratios).T

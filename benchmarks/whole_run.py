@@ -15,7 +15,7 @@ from timing import seconds
 
 from lifebooks.source import bundled
 
-GOAL = 4
+GOAL = 3
 
 
 def imports_of(path):
@@ -41,12 +41,13 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         imports = [imports_of(path) for path in bundled("notebooks").glob("*.ipynb")]
         floor = timed(folder, "run", *notebooks(imports, folder))
-        bare = timed(folder, "run", *notebooks(["import lifebooks"] * 7, folder))
-        whole = timed(folder, "run")
+        bare = timed(folder, "run", *notebooks(["import lifebooks"] * len(imports), folder))
+        whole = timed(folder, "run", "--force")
         verdict = "met" if whole <= GOAL * floor else "MISSED"
         print(
             f"Default run: {whole:.1f} s, imports only {floor:.1f} s, {whole / floor:.1f} times "
             f"(goal: at most {GOAL}, {verdict})"
         )
+        print(f"Again with nothing changed: {timed(folder, 'run'):.2f} s (goal: under 2)")
         print(f"A bare import: {bare:.1f} s, {whole / bare:.1f} times")
         print(f"lifebooks --help: {timed(folder, '--help'):.2f} s")

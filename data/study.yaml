@@ -1,77 +1,119 @@
-# A study: the workbooks to run, each with its parameters. Run it with
+# One insurer, from its records to its capital. Run it with
 #
 #     lifebooks run -f study.yaml
 #
-# Paths are taken from this file's folder. A value that starts with @ is another run's output, and
-# sets the order. The first code cell of each notebook lists its parameters.
+# Every file whose name starts with sample: is synthetic. Put your own in its place, one at a time,
+# as in data/my_records.csv, and run again: only what rests on that file is redone. Each is named
+# once, and the data folder has a copy of each to show its columns.
 #
-# As it stands this study mixes samples from three countries, to show how the workbooks join up.
-# Take the # off a line to use a file of your own. The data folder has an example of each.
+# Paths are taken from this file's folder. @run/file is another run's output. &name marks an entry,
+# and *name repeats it. For a workbook's parameters, try: lifebooks run 05 --help
 format: 1
 
-# The basis of workbooks 04 to 07. A run's own parameter wins over it.
+# What workbooks 04 to 07 value lives on. A run's own parameter wins over it.
 basis:
-  table_male: "@02_lee_carter_arima/projected_table.csv"
-  table_female: "@02_women/projected_table.csv"
-  valuation_date: 2025-12-31
-  curve: 3%
-  # curve: {path: data/EIOPA_RFR_Term_Structures.xlsx, currency: EUR}
+  table_male: "@03_men/portfolio_table.csv"
+  table_female: "@03_women/portfolio_table.csv"
+  valuation_date: &today 2025-12-31
+  curve: "@09_curve/curve.csv"
 
-01_mortality_fitting:
-  # experience: data/my_experience.csv   # age, deaths, exposure
-  # exposure_type: central
-  graduation: whittaker
+# Are our lives dying as the table that we now use expects?
+00_experience_study:
+  records: sample:synthetic_records.csv
+  study_start: 2016-01-01
+  study_end: *today
+  table_male: soa:1606
+  table_female: soa:1605
+  table_year: 2001
+  improvement: 1.5%
 
-02_lee_carter_arima:
-  # deaths: data/Deaths_1x1.txt          # as the Human Mortality Database gives them
-  # exposures: data/Exposures_1x1.txt
+# How fast will the country's mortality fall?
+08_men: &improvement
+  workbook: 08_mortality_improvement
+  population: &population sample:synthetic_population.csv
   sex: male
-  models: lc,rh,apc
-  arima: 0,1,0
+08_women: {<<: *improvement, sex: female}
 
-# A second run of a workbook takes a name of its own.
-02_women:
-  workbook: 02_lee_carter_arima
-  # deaths: data/Deaths_1x1.txt
-  # exposures: data/Exposures_1x1.txt
+# A table of today's mortality for each sex. Reserves follow amounts, so it is fitted by them.
+01_men: &fitting
+  workbook: 01_mortality_fitting
+  experience: &experience "@00_experience_study/experience.csv"
+  weights: amounts
+  ages: &ages 55-99
+  sex: male
+  standard: "@08_men/fitted_table.csv"
+01_women: {<<: *fitting, sex: female, standard: "@08_women/fitted_table.csv"}
+
+# The same experience, carried into the country's future. These are the basis's tables. The curve
+# here only prices that step, and is apart from the basis's so that a new curve refits nothing.
+03_men: &relating
+  workbook: 03_relational_models
+  experience: *experience
+  weights: amounts
+  ages: *ages
+  valuation_date: *today
+  curve: 3%
+  sex: male
+  reference: "@08_men/fitted_table.csv"
+  projection: "@08_men/projected_table.csv"
+  lower_projection: "@08_men/lower_table.csv"
+  upper_projection: "@08_men/upper_table.csv"
+  static_table: "@01_men/life_table.csv"
+03_women:
+  <<: *relating
   sex: female
-  models: lc,rh,apc
-  arima: 0,1,0
+  reference: "@08_women/fitted_table.csv"
+  projection: "@08_women/projected_table.csv"
+  lower_projection: "@08_women/lower_table.csv"
+  upper_projection: "@08_women/upper_table.csv"
+  static_table: "@01_women/life_table.csv"
 
-03_relational_models:
-  # experience: data/my_experience.csv
-  # exposure_type: central
-  # With one country's data throughout, 02 gives the reference and its future:
-  # reference: "@02_lee_carter_arima/fitted_table.csv#year=2005"
-  # projection: "@02_lee_carter_arima/projected_table.csv"
-  method: poisson
+# The curve. For an EIOPA workbook, give it as quotes and take out the four lines after that.
+09_curve: &curve
+  workbook: 09_discount_curves
+  quotes: sample:synthetic_swap_quotes.csv
+  coupons_per_year: 1
+  credit_adjustment: 0.1%
+  ultimate_forward_rate: 3.3%
+  last_liquid_point: 20
+  valuation_date: *today
+  currency: &currency EUR
+  cash_flows: sample:synthetic_cash_flows.csv  # Leave this: the next run values your own.
 
-04_workers_compensation_scr:
-  # pensioners: {path: data/my_pensioners.xlsx, sheet: In payment}
-  table_male: "@03_relational_models/portfolio_table.csv"
-  table_female: "@03_relational_models/portfolio_table.csv"
+# What the 2027 rules do to the annuities' own cash flows.
+09_discount_curves: {<<: *curve, cash_flows: "@05_longevity_capital/cash_flows.csv"}
 
 05_longevity_capital:
-  # annuitants: data/my_annuitants.csv
+  annuitants: {path: sample:synthetic_in_force.csv, ages: nearest_birthday}
+  population: *population
+  trend_model: adaptive
+  run_off: full
+  risk_margin_curve: "@09_curve/basic_curve.csv"
+  currency: *currency
+
+# Take out any of these three that you have no business for.
+04_workers_compensation_scr:
+  pensioners: sample:synthetic_pensioners.csv
+  revisions: sample:synthetic_revisions.csv
+  currency: *currency
 
 06_reinsurance_layers:
-  # claims: data/my_claims.csv
+  claims: sample:synthetic_claims.csv
+  currency: *currency
 
 07_worst_case_thiele:
-  # contract: data/my_contract.yaml
-  lower_table: "@02_lee_carter_arima/lower_table.csv"
-  upper_table: "@02_lee_carter_arima/upper_table.csv"
-  central_table: "@02_lee_carter_arima/projected_table.csv"
+  contract: sample:synthetic_contract.yaml
+  central_table: "@03_men/portfolio_table.csv"
+  lower_table: "@03_men/lower_table.csv"
+  upper_table: "@03_men/upper_table.csv"
 
-# The better forecast. Its tables can stand in for 02's, and its improvement.csv can be the basis's
-# improvement, to carry your own base table forward.
-08_mortality_improvement:
-  # deaths: data/Deaths_1x1.txt
-  # exposures: data/Exposures_1x1.txt
-  sex: male
-
-# Each variant reruns the workbooks that it changes, and index.html compares the answers.
+# Each variant reruns what it changes, and index.html sets the answers side by side.
 variants:
   base:
-  rates down 1%: {curve_shift: -1%}
-  lighter table: {table_scale: 0.9}
+  2027 rules:
+    09_curve: {method: eu_2027}
+    regime: eu_2027
+  rates down 1%:
+    basis: {curve_shift: -1%}
+  mortality 10% lighter:
+    basis: {table_scale: 0.9}

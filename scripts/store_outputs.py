@@ -1,5 +1,7 @@
 """Run notebooks and store their outputs, so that they read on opening and nbval can check them.
 
+It also seals each notebook, by which the runner tells it from an edited copy.
+
 Run it after a change that is meant to move an output, and read the difference before committing:
 
     python scripts/store_outputs.py notebooks/01_mortality_fitting.ipynb
@@ -18,6 +20,7 @@ from nbclient import NotebookClient
 from PIL import Image
 
 from lifebooks.workbook.markup import PROGRESS, WIDGET
+from lifebooks.workbook.notebook import OURS, digest_of_cells
 
 MAX_BYTES = 1_000_000
 _EMBEDDED_PNG = re.compile(r"(?<=data:image/png;base64,)[\w+/=]+")
@@ -34,6 +37,7 @@ def store_outputs(path: Path) -> None:
             cell.outputs = [] if "book.finish()" in cell.source else list(map(_at_rest, kept))
     notebook.metadata.pop("widgets", None)
     notebook.metadata.language_info = {"name": "python"}
+    notebook.metadata[OURS] = {"seal": digest_of_cells(notebook.cells)}
     text = nbformat.writes(notebook) + "\n"
     if len(text.encode()) > MAX_BYTES:
         sys.exit(f"{path.name} would take {len(text.encode()):,} bytes, of {MAX_BYTES:,} allowed.")

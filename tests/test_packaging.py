@@ -11,7 +11,7 @@ from importlib.metadata import packages_distributions
 import pytest
 import yaml
 
-from notebook_runs import ROOT, copy_of_checkout
+from notebook_runs import ROOT, copy_of_checkout, numbers_in, results_of
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
@@ -57,8 +57,14 @@ def git_url(checkout):
     return f"git+{checkout.as_uri()}"
 
 
+def lower_bounds(checkout):
+    exactly = [re.sub(",.*", "", each).replace(">=", "==") for each in PROJECT["dependencies"]]
+    (checkout / "oldest.txt").write_text("\n".join([*exactly, str(checkout)]))
+    return f"--requirement={checkout / 'oldest.txt'}"
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("package", [wheel, git_url])
+@pytest.mark.parametrize("package", [wheel, git_url, lower_bounds])
 def test_a_clean_install_runs_every_workbook_outside_the_checkout(package, tmp_path):
     requirement = package(copy_of_checkout(tmp_path))
     venv.create(tmp_path / "environment", with_pip=True)
@@ -71,3 +77,15 @@ def test_a_clean_install_runs_every_workbook_outside_the_checkout(package, tmp_p
     assert len(list(desk.glob("mine/notebooks/*.ipynb"))) == 10
     stored = json.loads((desk / "reports/07_worst_case_thiele/results.json").read_bytes())
     assert stored["results"]["premium"] == pytest.approx(0.39639, abs=5e-6)
+    if package is lower_bounds:
+        assert_readers_and_answers_hold(programs, desk)
+
+
+def assert_readers_and_answers_hold(programs, desk):
+    """The default reports read no Excel and no Parquet, so the readers' own tests run too."""
+    run(programs / "pip", "install", "pytest", "nbval", "pytest-xdist", "openpyxl", cwd=desk)
+    run(programs / "pytest", "-p", "no:cacheprovider", "tests/inputs", "tests/records", cwd=ROOT)
+    for name in ("00", "01", "03", "09"):
+        [path] = desk.glob(f"reports/{name}_*/results.json")
+        oldest = numbers_in(json.loads(path.read_bytes())["results"])
+        assert oldest == pytest.approx(numbers_in(results_of(name)), rel=1e-4, abs=1e-7)

@@ -13,6 +13,8 @@ OPTIONS = (
     *("rows", "file", "part", "years_are", "codes", "keep", "unit", "per_year", "ages"),
     *("sex", "year", "currency", "va", "date", "terms", "compounding", "label"),
 )
+READ_LOG = "LIFEBOOKS_READ_LOG"  # in a kernel's environment: where to list the files that it opens
+_ENDING = r"\.[A-Za-z]\w{1,6}"
 _LISTS = ("columns", "ignore", "codes", "keep", "unit")
 _FIRST_OPTION = re.compile(rf"#\s*({'|'.join(OPTIONS)})\s*=")
 
@@ -92,9 +94,18 @@ def _is_frame(given: Any) -> bool:
     return hasattr(given, "iloc")  # asking pandas would import it
 
 
+def _first_option(text: str) -> re.Match[str] | None:
+    """The first after a file's ending, since a folder's or a file's own name may look like one."""
+    marks = list(_FIRST_OPTION.finditer(text))
+    for mark in marks:
+        if re.search(rf"({_ENDING}|^soa:\s*\d+)\s*(#[^=/\\]*)?$", text[: mark.start()], re.I):
+            return mark
+    return marks[0] if marks and not re.search(rf"{_ENDING}$", text) else None
+
+
 def _split(text: str) -> tuple[str, dict[str, Any]]:
     """Options follow # or &, so that a message's advice can be added to any name as it stands."""
-    first = _FIRST_OPTION.search(text)
+    first = _first_option(text)
     location, tail = (text[: first.start()], text[first.start() :]) if first else (text, "")
     options: dict[str, Any] = {}
     path, mark, short = location.rpartition("#")

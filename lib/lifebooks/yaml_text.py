@@ -24,12 +24,56 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def _integer(loader: _Loader, node: yaml.ScalarNode) -> int | str:
+class _Spelt:
+    """A number that prints as it was written, since `007` or `1.10` may be an id."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __format__(self, spec: str) -> str:
+        return super().__format__(spec) if spec else self.text
+
+
+class _Whole(_Spelt, int):
+    pass
+
+
+class _Decimal(_Spelt, float):
+    pass
+
+
+def _spelt(number: float, text: str) -> Any:
+    if str(number) == text or not re.fullmatch(r"[\d_.]+", text):
+        return number
+    kept: _Spelt = _Whole(number) if isinstance(number, int) else _Decimal(number)
+    kept.text = text
+    return kept
+
+
+def as_written(value: Any, as_text: bool) -> Any:
+    """In plain types. A number with a spelling of its own becomes that text, or else loses it."""
+    if isinstance(value, dict):
+        return {as_written(k, as_text): as_written(each, as_text) for k, each in value.items()}
+    if isinstance(value, list):
+        return [as_written(each, as_text) for each in value]
+    if not isinstance(value, _Whole | _Decimal):
+        return value
+    return value.text if as_text else value + 0
+
+
+def _decimal(loader: _Loader, node: yaml.ScalarNode) -> Any:
+    return _spelt(loader.construct_yaml_float(node), node.value)
+
+
+def _integer(loader: _Loader, node: yaml.ScalarNode) -> Any:
     # YAML 1.1 would read 065 as octal 53, and 1:30 as 90.
     digits = node.value.replace("_", "")
-    return int(digits) if re.fullmatch(r"[-+]?\d+", digits) else str(node.value)
+    return _spelt(int(digits), node.value) if re.fullmatch(r"[-+]?\d+", digits) else str(node.value)
 
 
+_Loader.add_constructor("tag:yaml.org,2002:float", _decimal)
 _Loader.add_constructor("tag:yaml.org,2002:int", _integer)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 

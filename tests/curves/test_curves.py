@@ -35,12 +35,12 @@ def test_eiopa_s_curves_match_at_all_150_terms_with_alpha(day, code):
         rules = Rules(one.ufr_pct / 100, one.cra_bp / 1e4, va / 1e4, one.llp, one.convergence)
         fit = smith_wilson(quotes, rules)
         printed = read_curve(f"{workbook(day)}#currency={AREAS[code]}&va={va != 0}")
+        assert np.abs(fit.curve.spots - printed.spots).max() <= 5e-6 + 5e-9  # both roundings
         if (day, code, va != 0) in ON_THE_EDGE:
             assert fit.alpha == pytest.approx(alpha + 1e-6, abs=1e-9)
             rounding = 5e-9 * (quotes.terms == quotes.terms[-1])
             fit = smith_wilson(quotes.plus(rounding), rules)
         assert fit.alpha == pytest.approx(alpha, abs=1e-9)
-        assert np.abs(fit.curve.spots - printed.spots).max() <= 5.0001e-6
 
 
 def test_the_2027_example_matches_at_all_150_terms():

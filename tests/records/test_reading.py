@@ -70,6 +70,12 @@ def test_a_status_with_no_date_and_a_far_date_are_lives_that_go_on(write):
     [
         (GOOD.replace("Death", "Deceased"), "set death_reasons to Deceased"),
         (GOOD.replace("Death", ""), "1 exits have no reason"),
+        (GOOD + "B,M,1950-01-02,2015-01-01,2016-01-01,Claim,1", "(1 'Claim')"),
+        (GOOD + "G2,F,1940-05-20,2004-01-01,2005-05-19,year end,50", "the day after"),
+        (
+            "id,sex,dob,entry,Moved\nA,M,1950-01-02,2015-01-01,2016-01-01",
+            "suggests an exit for 1",
+        ),
         ("id,sex,dob,entry,dead\nA,M,1950-01-02,2015-01-01,1\n", "marks 1 rows as dead"),
         (
             "id,sex,dob,entry,exit,dod\nA,M,1950-01-02,2015-01-01,2016-01-01,2017-01-01",
@@ -84,6 +90,25 @@ def test_a_status_with_no_date_and_a_far_date_are_lives_that_go_on(write):
 )
 def test_what_could_lose_a_death_or_skew_an_amount_is_warned_of(write, text, said):
     assert said in heard(read_histories, write(text))[1]
+
+
+def test_a_reason_with_a_comma_can_be_named_and_another_cleared(write):
+    rows = 'A,M,1950-01-02,2015-01-01,2016-01-01,"Death, no spouse",1\n'
+    path = write(HEADER + rows + "B,M,1950-01-02,2015-01-01,2016-01-01,TV,1")
+    assert "death_reasons to Death no spouse,TV" in heard(read_histories, path)[1]
+    named = partial(read_histories, death_reasons=["Death no spouse"], other_reasons=["TV"])
+    found, warnings, _ = heard(named, path)
+    assert list(found.spells.died) == [True, False] and not warnings
+
+
+def test_a_status_and_a_date_of_death_on_every_spell_are_no_alarm(write):
+    text = """id,sex,dob,entry,exit,status,dod
+A,M,1950-01-02,2015-01-01,2016-01-01,Retiree,2019-01-01
+A,M,1950-01-02,2016-01-01,,Retiree,2019-01-01
+B,M,1950-01-02,2015-01-01,,Retiree,
+C,M,1950-01-02,2015-01-01,2099-12-31,,"""
+    found, warnings, _ = heard(read_histories, write(text))
+    assert list(found.spells.died) == [False, True, False, False] and not warnings
 
 
 def test_exits_that_are_all_deaths_can_be_named_so(write):

@@ -12,6 +12,10 @@ from notebook_runs import results_of
 BOOK = "Policy,Gender,Age,Monthly pension,Surname\nSECRET1,M,67,1000,X\nSECRET2,F,70,500,Y\n"
 COUNTS = "age,2000,2001\n70,3,4\n71,5,6\n"
 EXAMPLES = {
+    "quotes": "sample:synthetic_swap_quotes.csv",
+    "cash_flows": "sample:synthetic_cash_flows.csv",
+    "records": "sample:synthetic_records.csv",
+    "ratings": "id,mortality_rating\nA,0.9",
     "table": "soa:2338",
     "improvement": "age,improvement\n70,0.01\n71,0.02\n",
     "curve": "sample:gbp_qis5_spot_2009.csv",

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -36,7 +37,7 @@ def test_help_imports_nothing_heavy():
         (["05", "-p", "scenarois", "10"], "Did you mean 'scenarios'?"),
         (["05", "-p", "scenarios", "1e12"], "outside the limits"),
         (["04", "-p", "curve_shift", "-1"], "write -0.01 or -1%"),
-        (["09"], "There is no workbook '09'"),
+        (["10"], "There is no workbook '10'"),
         (["-f", "absent.yaml"], "cannot be opened"),
     ],
 )
@@ -161,6 +162,30 @@ def test_killing_a_run_leaves_the_reports_and_no_kernel(tmp_path, blow):
         assert time.monotonic() < deadline
         time.sleep(0.05)
     assert files_in(out) == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+def test_stopping_after_one_workbook_leaves_a_true_index_and_message(tmp_path, write):
+    adding_notebook(tmp_path / "quick.ipynb")
+    adding_notebook(tmp_path / "slow.ipynb", "import time\ntime.sleep(120)")
+    study = write("quick.ipynb: {amount: 7}\nslow.ipynb: {source: '@quick/total.csv'}", "s.yaml")
+    words = [sys.executable, "-m", "lifebooks", "run", "-f", study, "--out", tmp_path / "out"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
+        next(line for line in run.stdout if line.startswith("slow: running"))
+        run.terminate()
+        assert "New: quick. Other reports are as they were" in run.stderr.read()
+    index = (tmp_path / "out/index.html").read_text("utf-8")
+    assert "plain comes to 7" in index and "Not finished:</strong> slow." in index
+
+
+def test_braces_in_the_folder_and_letters_beyond_the_console_are_no_trouble(tmp_path, write):
+    adding_notebook(tmp_path / "add.ipynb")
+    study = write("Δ $HOME: {workbook: add.ipynb}", "study.yaml")
+    out = tmp_path / "{2025} x#a=$b"
+    words = [sys.executable, "-m", "lifebooks", "run", "-f", study, "--out", out]
+    narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    subprocess.run(words, env=narrow, capture_output=True, check=True)
+    assert stored(out / "Δ $HOME")["results"]["total"] == 1
 
 
 def is_alive(process):

@@ -1,10 +1,14 @@
 import warnings
+from errno import ENOSPC
+from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from lifebooks import InputError
+from lifebooks.core.compiling import compiled
 from lifebooks.workbook import audit, markup
 from lifebooks.workbook.export import report_html
 from lifebooks.workbook.outputs import write_files
@@ -17,6 +21,20 @@ def test_a_file_that_cannot_be_replaced_rolls_the_others_back(tmp_path):
         write_files(tmp_path, {"a.json": b"new", "b.csv": b"new", "z.xlsx": b"new"})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "z.xlsx"]
     assert (tmp_path / "a.json").read_bytes() == b"old"
+
+
+def test_a_full_disk_is_named_and_loses_nothing(tmp_path, monkeypatch):
+    write_files(tmp_path, {"a.json": b"old"})
+    monkeypatch.setattr(Path, "write_bytes", Mock(side_effect=OSError(ENOSPC, "No space left")))
+    with pytest.raises(InputError, match="cannot be written: No space left"):
+        write_files(tmp_path, {"a.json": b"new"})
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_loop_is_compiled_though_it_cannot_be_kept_on_disk():
+    namespace = {}
+    exec("def double(x): return 2 * x", namespace)  # numba finds no folder for this either
+    assert compiled(namespace["double"])(21) == 42
 
 
 def test_a_result_that_is_not_a_number_stops_the_run():

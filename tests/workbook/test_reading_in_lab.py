@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 from lifebooks.workbook.markup import WIDGET
-from lifebooks.workbook.notebook import workbook_names
+from lifebooks.workbook.notebook import Notebook, workbook_names
 from notebook_runs import ROOT, parameters_of
 
 
@@ -31,6 +31,10 @@ def test_it_opens_on_its_answer_and_a_chart_with_every_cell_run(path):
     assert "<img" in preview.data["text/html"]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert path.stat().st_size < 1_000_000
+
+
+def test_it_is_sealed_as_it_stands(path):
+    assert Notebook.at(path).is_as_shipped, "run scripts/store_outputs.py"
 
 
 def test_no_stored_output_needs_a_kernel_or_names_a_folder(path):

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from lifebooks import InputError
+from lifebooks.source import Source
 from lifebooks.workbook.notebook import workbook_names
 from lifebooks.workbook.study import plan
 from notebook_runs import ROOT
@@ -29,14 +30,43 @@ def test_a_workbook_is_named_by_its_number_or_its_name():
 def test_the_sample_study_chains_the_workbooks():
     planned = plan([], {}, ROOT / "data" / "study.yaml", OUT)
     needs = {job.name: job.needs for job in planned.jobs}
-    assert needs[FOUR] == {THREE}
-    assert needs[FIVE] == needs[SIX] == {TWO, "02_women"}
-    assert needs[SEVEN] == {TWO}
-    assert [sorted(runs) for runs in planned.variants.values()] == [
-        [],
-        [THREE, FOUR, FIVE, SIX, SEVEN],
-        [FOUR, FIVE, SIX, SEVEN],
-    ]
+    assert needs[FOUR] == needs[FIVE] == needs[SIX] == {"03_men", "03_women", "09_curve"}
+    assert needs[SEVEN] == {"03_men", "09_curve"}
+    assert needs["03_women"] == {"00_experience_study", "01_women", "08_women"}
+    valued = [FOUR, FIVE, SIX, SEVEN, "09_discount_curves"]
+    changed = [sorted(runs) for runs in planned.variants.values()]
+    assert changed == [[], sorted([*valued, "09_curve"]), valued, valued]
+    assert not any(job.has_own_data for job in planned.jobs)
+
+
+def test_a_file_that_is_swapped_in_leaves_the_others_known_as_synthetic(jobs):
+    text = (ROOT / "data" / "study.yaml").read_text()
+    found = jobs(text.replace("sample:synthetic_swap_quotes.csv", "mine.csv"))
+    assert found[FIVE].has_own_data and not found["03_men"].has_own_data
+    assert "@09_curve/curve.csv" not in found[FIVE].from_samples
+    behind = found[FIVE].from_samples["@03_men/portfolio_table.csv"]
+    assert behind == ["sample:synthetic_population.csv", "sample:synthetic_records.csv"]
+
+
+def test_an_id_keeps_its_spelling_and_a_number_its_value(jobs):
+    for written in ("007", "2024.10", "1_2"):
+        given = jobs(f"06: {{claim: {written}, seed: 065, ogden_rate: 0.010}}")[SIX].parameters
+        assert given == {"claim": written, "seed": 65, "ogden_rate": 0.01}
+
+
+def test_every_run_and_variant_has_a_folder_of_its_own_on_windows(jobs):
+    variants = "variants: {Low: {curve: 1%}, low: {curve: 2%}, nul.x: {curve: 3%}}"
+    found = jobs("CON: {workbook: 09}\n07: {lower_table: '@CON/a.csv'}\n" + variants)
+    assert found[SEVEN].needs == {"CON_"}
+    assert [name.split("/")[1] for name in list(found)[2:]] == ["Low", "low (2)", "nul_.x"]
+
+
+@pytest.mark.parametrize("path", ["a#b=c/t.csv", "a#year=2020/t.csv", "t#sex=male.csv", "t #1.csv"])
+def test_a_path_may_hold_the_marks_of_an_option(path):
+    assert Source.of(path) == Source(path)
+    assert Source.of(f"{path}#sheet=P&L&year=2020") == Source(
+        path, {"sheet": "P&L", "year": "2020"}
+    )
 
 
 def test_paths_are_the_study_s_and_the_command_line_s_are_the_caller_s(jobs, tmp_path):

@@ -14,6 +14,7 @@ from record_files import HEADER, awkward_lives, day_by_day
 SAMPLE = ROOT / "data" / "synthetic_records.csv"
 TABLES = {"table_male": "soa:2338", "table_female": "soa:2344"}
 STUDY = TABLES | {"study_start": "2016-01-01", "study_end": "2025-12-31"}
+OF_FAULTS = ("bad_records", "other_reasons")
 CHANGES = {
     "table_male": "soa:1606",
     "table_female": "soa:1605",
@@ -63,7 +64,7 @@ def test_each_parameter_moves_a_result(tmp_path):
     before = numbers_in(run(lives, tmp_path, **base))
     for name, value in CHANGES.items():
         assert numbers_in(run(lives, tmp_path, **base | {name: value})) != before, name
-    assert parameters_of("00") == {*CHANGES, "records", "by", "bad_records", "table_closure"}
+    assert parameters_of("00") == {*CHANGES, "records", "by", "table_closure", *OF_FAULTS}
 
 
 def test_ratios_match_a_count_of_every_day(tmp_path):
@@ -136,6 +137,21 @@ def test_01_and_03_find_the_same_ratio_in_its_experience(tmp_path, weights):
     assert one["summary"]["warnings"] == []
 
 
+def test_05_knows_the_ratings_table_by_its_rates(default, write):
+    given = {"annuitants": write("id,sex,age,annual_amount\nS00001,F,80,9"), "scenarios": 20}
+    given |= {"ratings": str(default[1] / "ratings.csv"), "valuation_date": "2025-12-31"}
+    given |= {"table_female": "soa:1605", "improvement": "1.5%", "curve": 0.03}
+    same, other = (results_of("05", **given, table_year=year) for year in (2001, 2005))
+    assert "another table" not in warnings_of(same) and "by +6.2%" in warnings_of(other)
+
+
+def test_a_column_that_is_cleared_at_death_gives_no_rating(tmp_path):
+    lives = pd.read_csv(SAMPLE)[:2000]
+    lives.loc[lives["exit_reason"] == "death", "region"] = None
+    assert "no rating is given" in warnings_of(run(lives, tmp_path, by="region"))
+    assert not (tmp_path / "ratings.csv").exists()
+
+
 def test_amounts_need_their_columns():
     with pytest.raises(InputError, match="Workbook 00 writes them"):
         results_of("01", weights="amounts")
@@ -170,3 +186,8 @@ def test_no_output_but_the_ratings_holds_an_id_and_none_a_birth(tmp_path):
                 text = b"".join(map(parts.read, parts.namelist()))
         assert (b"Person-" in text) == (file.name == "ratings.csv"), file.name
         assert not any(str(born).encode() in text for born in lives["date_of_birth"]), file.name
+
+
+def test_the_rest_of_the_synthetic_insurer_is_its_generator_s():
+    for name, made in runpy.run_path(ROOT / "data/generators/insurer.py")["samples"]().items():
+        assert made.to_csv(index=False, lineterminator="\n") == (ROOT / "data" / name).read_text()

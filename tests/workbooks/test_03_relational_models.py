@@ -17,6 +17,7 @@ from notebook_runs import ROOT, numbers_in, parameters_of, published_file, resul
 
 PROJECTION = "sample:portugal_projected_table.csv"
 HEAVY, LIGHT = 2e-5, 1e-5
+BAND = ("lower_projection", "upper_projection")
 CHANGES = {
     "experience": "sample:portugal_market_experience.csv",
     "exposure_type": "central",
@@ -48,7 +49,29 @@ def test_each_parameter_moves_a_result(name):
 
 
 def test_no_parameter_is_left_untried():
-    assert parameters_of("03") == {*CHANGES, "sex", "years", "weights"}
+    assert parameters_of("03") == {*CHANGES, "sex", "years", "weights", *BAND}
+
+
+def test_a_band_is_related_as_the_projection_is(tmp_path, write):
+    sample = pd.read_csv(ROOT / "data/portugal_population_table.csv")
+    ends = (
+        write(sample.assign(qx=sample["qx"] * x).to_csv(index=False), f"{x}.csv") for x in (0.8, 1)
+    )
+    lower, upper = ends
+    results_of(
+        "03",
+        tmp_path,
+        projection=upper,
+        lower_projection=lower,
+        upper_projection=upper,
+        model="plt",
+    )
+    low, middle, high = (
+        read_table(tmp_path / f"{n}_table.csv") for n in ("lower", "portfolio", "upper")
+    )
+    assert list(high.q) == list(middle.q) and low.at(70) == pytest.approx(0.8 * middle.at(70))
+    with pytest.raises(InputError, match="swapped"):
+        results_of("03", lower_projection=upper, upper_projection=lower)
 
 
 def test_the_default_is_the_insurer_by_likelihood():

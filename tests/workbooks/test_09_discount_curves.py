@@ -4,7 +4,10 @@ from functools import cache
 import pandas as pd
 import pytest
 
+from file_reading import by_the_advice
 from lifebooks import InputError, read_basis, read_curve
+from lifebooks.inputs.markets.cash_flows import read_cash_flows
+from lifebooks.inputs.markets.quotes import read_quotes
 from notebook_runs import ROOT, numbers_in, parameters_of, published_file, results_of
 
 CHANGES = {
@@ -18,6 +21,7 @@ CHANGES = {
     "convergence_speed": "40%",
     "phase_in_year": 2028,
 }
+MOVE_NO_VALUE = ("currency", "valuation_date")
 SHORT = "term,spot\n1,2%\n10,3%\n"
 
 
@@ -34,7 +38,7 @@ def test_each_parameter_moves_a_value():
     assert default()["summary"]["warnings"] == []
     for name, value in CHANGES.items():
         assert results_of("09", **{name: value})["value"] != default()["value"], name
-    assert parameters_of("09") == {*CHANGES, "quotes", "cash_flows", "method", "currency"}
+    assert parameters_of("09") == {*CHANGES, "quotes", "cash_flows", "method", *MOVE_NO_VALUE}
 
 
 def test_the_samples_are_their_generator_s():
@@ -85,9 +89,41 @@ def test_an_eiopa_workbook_gives_its_own_curve_and_rules(tmp_path, options):
     assert results["spot"]["eu_2027"][:10] == pytest.approx(printed.spots[:10], abs=1e-4)
     assert results["rules"]["convergence_speed"] == (0.4 if "SEK" in options else 0.11)
     assert "no quotes past its last liquid point" in warnings_of(results)
-    assert "refit" not in results_of("09", quotes=file, ultimate_forward_rate=0.03)["smith_wilson"]
+    other = results_of("09", quotes=file, last_liquid_point=8, valuation_date="2025-12-31")
+    assert "refit" not in other["smith_wilson"] and other["rules"]["first_smoothing_point"] == 8
+    assert "those of 2022-12-31" in warnings_of(other)
     with pytest.raises(InputError, match="already have a credit_adjustment"):
         results_of("09", quotes=file, credit_adjustment=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("cash_flows", "Year,Premiums,Benefits\n1,5,9\n2,5,9", "not 'Premiums'"),
+        ("cash_flows", "Monthly projection,\nt,amount\n1,5\n2,5", "taken as years"),
+        ("cash_flows", "year,amount\n0.5,5\n2,5", "within the first year"),
+        ("quotes", "term,rate,leg\n10,3%,Semi-annual\n20,3%,Semi-annual", "fixed leg"),
+        ("quotes", "term,rate,basis\n10,3%,ACT/360\n20,3%,ACT/360", "365/360"),
+        ("quotes", "term,rate\n10,2.9%\n15,2.94%\n20,2.61%\n25,2.85%\n30,2.8%", "mistyped"),
+    ],
+)
+def test_a_file_that_may_mean_something_else_is_warned_of(write, name, text, said):
+    assert said in warnings_of(results_of("09", **{name: write(text)}))
+
+
+def test_real_markets_have_no_kink(write):
+    for _, rows in pd.read_csv(published_file("eiopa/implied_quotes.csv")).groupby(
+        ["date", "code"]
+    ):
+        one, path = rows.iloc[0], write(rows[["term", "rate_before_cra"]].to_csv(index=False))
+        given = {"coupons_per_year": one.coupon_freq, "last_liquid_point": one.llp}
+        assert "jumps" not in warnings_of(results_of("09", quotes=path, **given)), one.code
+
+
+def test_quarters_become_years_and_short_quotes_can_be_left_out(write):
+    assert list(read_cash_flows(write("Quarter,Net\n1,5\n6,5")).index) == [0.25, 1.5]
+    sheet = write("Tenor,Mid\nON,2%\n6M,2%\n1Y,2%\n18M,2%\n20Y,3%")
+    assert list(by_the_advice(read_quotes, sheet)[0].terms) == [1, 20]
 
 
 def test_calendar_years_are_no_times(write):

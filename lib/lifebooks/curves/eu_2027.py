@@ -27,7 +27,8 @@ def bootstrap(quotes: Quotes) -> Floats:
         if _excess(-_WIDEST_FORCE, *terms) * _excess(_WIDEST_FORCE, *terms) > 0:
             raise InputError(
                 f"No curve fits {quotes.source}: the swap at term {term:g} needs a discount factor "
-                "that is negative, or next to it, given the shorter ones. Check that quote."
+                "that is negative, or next to it, given the shorter ones. Check that quote. If "
+                "the rates are in per cent, add #unit=rate:percent to the file's name."
             )
         force = brentq(_excess, -_WIDEST_FORCE, _WIDEST_FORCE, terms, xtol=1e-15)
         known[start:stop] = np.exp(-at_start - force * ahead)

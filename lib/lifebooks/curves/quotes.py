@@ -56,8 +56,7 @@ class Quotes(Shown):
         if (broken := np.abs(periods - periods.round()) > 0.01).any():
             raise InputError(
                 f"{self.source}: term {listed(f'{term:.4g}' for term in self.terms[broken])} is no "
-                f"whole number of coupons, at {self.coupons_per_year} a year. Set coupons_per_year"
-                ", or leave that quote out with #rows."
+                f"whole number of coupons, at {self.coupons_per_year} a year."
             )
 
     def plus(self, change: ArrayLike) -> Quotes:

@@ -89,7 +89,7 @@ class Adaptive(Shown):
         """For each future year, that of ln m between ages, before any chance in the deaths."""
         model, covariance = self.model, self.now.covariance
         for _ in range(horizon):
-            covariance = model.move @ (model.move @ covariance).T + model.noise_covariance
+            covariance = model.covariance_after(covariance)
             yield self.width**2 * (model.view @ (model.view @ covariance).T + model.blip_covariance)
 
     def log_variance(self, horizon: int) -> Floats:

@@ -123,6 +123,10 @@ class Dynamics:
         settled = solve_discrete_lyapunov(self.move.toarray()[rest], self.noise_covariance[rest])
         return block_diag(np.eye(len(self.ages)), settled)
 
+    def covariance_after(self, covariance: Floats) -> Floats:
+        """The state's, a year on."""
+        return self.move @ (self.move @ covariance).T + self.noise_covariance
+
     def views_ahead(self, horizon: int) -> Iterator[Floats]:
         """How ln m depends on today's state, from today to `horizon` years on."""
         view = self.view.toarray()

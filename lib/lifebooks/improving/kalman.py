@@ -41,7 +41,7 @@ def beliefs(model: Dynamics, data: Population, skipped: frozenset[int]) -> Itera
     belief = Belief(np.pad(levels, (0, model.size - len(levels))), model.first_covariance, {})
     for t, year in enumerate(data.years.tolist()):
         if t:
-            covariance = model.move @ (model.move @ belief.covariance).T + model.noise_covariance
+            covariance = model.covariance_after(belief.covariance)
             belief = Belief(model.move @ belief.mean + model.drift, covariance, belief.surprises)
         if exposure[:, t].any():
             belief = updated(model, belief, year, data.deaths[:, t], exposure[:, t])

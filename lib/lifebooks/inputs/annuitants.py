@@ -10,12 +10,7 @@ from lifebooks.core import Floats, Ints
 from lifebooks.errors import InputError, listed
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.journal import Fact
-from lifebooks.inputs.population import (
-    US_RATES,
-    read_deaths_and_exposures,
-    read_population,
-    read_rates,
-)
+from lifebooks.inputs.population import read_any_form
 from lifebooks.inputs.portfolios.pensions import column_named, pension_terms
 from lifebooks.inputs.records import Records, ValuedOn, read_records
 from lifebooks.inputs.surface import read_surface
@@ -25,13 +20,7 @@ from lifebooks.source import Reference
 
 _AMOUNT = ("amount", "annuity", "annual annuity", "pension", "annual pension", "annual benefit")
 _ESCALATION = ("escalation rate", "indexation", "increase", "annual increase", "increase rate")
-_SPOUSE_AGE = (
-    "partner age",
-    "age of spouse",
-    "spouse dob",
-    "spouse date of birth",
-    "spouse birth date",
-)
+_SPOUSE_AGE = ("partner age", "age of spouse")
 _SHARE = (
     "reversion",
     "survivor share",
@@ -59,7 +48,7 @@ _YOUNGEST_SPOUSE = 16
 COLUMNS = (
     Column("id", "id"),
     Column("sex", "sex"),
-    Column("age", "age", synonyms=("birth date", "date of birth", "dob"), exact=True),
+    Column("age", "age", exact=True),
     Column("annual_amount", "amount", synonyms=_AMOUNT),
     Column("escalation", "rate", False, 0.0, _ESCALATION),
     Column("spouse_age", "age", False, synonyms=_SPOUSE_AGE, exact=True),
@@ -173,15 +162,7 @@ def read_history(
     rates: Reference | None = None,
 ) -> list[Population]:
     """The men's and the women's history, from one kind of source or else from the US rates."""
-    if (deaths is None) != (exposures is None):
-        raise InputError("Parameters deaths and exposures: give both files, or neither.")
-    if sum(each is not None for each in (population, deaths, rates)) > 1:
-        raise InputError("Give one history: population, or deaths and exposures, or rates.")
-    if population is not None:
-        return [read_population(population, sex) for sex in SEXES]
-    if deaths is not None and exposures is not None:
-        return [read_deaths_and_exposures(deaths, exposures, sex) for sex in SEXES]
-    return [read_rates(rates or US_RATES[sex], sex) for sex in SEXES]
+    return [read_any_form(population, deaths, exposures, rates, sex) for sex in SEXES]
 
 
 def read_cause_shares(reference: Reference) -> tuple[tuple[Ints, Ints], tuple[Floats, Floats]]:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lifebooks.core import Bools, Floats
+from lifebooks.core import Bools, Floats, Ints
 from lifebooks.inputs.formats.grid import Cells, as_numpy
 
 DASHES = ("-", "–", "—")
@@ -23,10 +23,13 @@ ERRORS = (
 
 
 class CellError(Exception):
-    """A fault in the cell at `index`, for the reader to place in its file."""
+    """A fault in the cell at `index`, for the reader to place in its file.
 
-    def __init__(self, index: int, cause: str) -> None:
-        self.index, self.cause = index, cause
+    `every` has all the cells with that fault, where they are known.
+    """
+
+    def __init__(self, index: int, cause: str, every: Ints | None = None) -> None:
+        self.index, self.cause, self.every = index, cause, every
 
 
 def is_blank(cell: str) -> bool:

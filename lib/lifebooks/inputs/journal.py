@@ -1,6 +1,8 @@
 """Opening an input, and the record of what was read, from which a report is reconciled."""
 
 import hashlib
+import json
+import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from lifebooks.errors import InputError
-from lifebooks.source import Source
+from lifebooks.source import READ_LOG, Source
 
 MAX_BYTES = 500_000_000
 
@@ -101,6 +103,7 @@ def open_source(source: Source) -> tuple[bytes, Reading]:
     path = _standard_table_path(source) if source.is_standard else source.path
     try:
         if not path.is_file():
+            _log(str(path.absolute()), None)
             state = "is a folder, not a file" if path.is_dir() else "was not found"
             raise InputError(f"The file {source.name} {state}.")
         if path.stat().st_size > MAX_BYTES:
@@ -108,9 +111,22 @@ def open_source(source: Source) -> tuple[bytes, Reading]:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{source.name} cannot be opened: {error.strerror}.") from None
+    reading = enter(source, content)
+    _log(str(path.absolute()), reading.sha256)
     if not content or content.isspace():
         raise InputError(f"{source.name} is empty.")
-    return content, enter(source, content)
+    return content, reading
+
+
+def depends_on_the_day() -> None:
+    """Tell the runner that this run could give another answer tomorrow, so cannot be kept."""
+    _log("", "today")
+
+
+def _log(path: str, sha256: str | None) -> None:
+    if log := os.environ.get(READ_LOG):
+        with Path(log).open("a", encoding="utf-8") as file:
+            file.write(json.dumps([path, sha256]) + "\n")
 
 
 def _standard_table_path(source: Source) -> Path:

@@ -6,16 +6,14 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from lifebooks import kinds
-from lifebooks.compensation.pensioners import TYPES, Pensioners
+from lifebooks.compensation.pensioners import Pensioners
 from lifebooks.core import Floats, LifeTable
-from lifebooks.errors import InputError, suggest
+from lifebooks.errors import InputError
 from lifebooks.inputs import read_table
 from lifebooks.inputs.cells import CellError, read_dates
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.layouts.header import find_header
-from lifebooks.inputs.meanings.codes import spelt_out
-from lifebooks.inputs.meanings.words import fold
+from lifebooks.inputs.meanings.options import date_order
 from lifebooks.inputs.records import Records, ValuedOn, read_records, records_in
 from lifebooks.inputs.sheets import Document
 from lifebooks.inputs.tables import nearest_table
@@ -30,10 +28,11 @@ _SPELLINGS = {
     "parent": ("parents", "ascendant", "father", "mother", "ascendente"),
     "orphan": ("orphans", "child", "descendant", "orfao", "orfa", "descendente"),
 }
+_TYPE = ("beneficiary", "beneficiary type", "pensioner type", "tipo")
 _COSTS = ("assistance_mean", "assistance_sd", "expense_mean", "expense_sd")
 _PENSIONERS = (
     Column("id", "id"),
-    Column("type", "text", synonyms=("beneficiary", "beneficiary type", "pensioner type", "tipo")),
+    Column("type", "choice", synonyms=_TYPE, choices=_SPELLINGS),
     Column("sex", "sex"),
     Column("age", "age"),
     Column("annual_pension", "amount", synonyms=("pension", "yearly pension", "pensao anual")),
@@ -63,12 +62,6 @@ def read_pensioner_rows(reference: Reference, valued_on: ValuedOn = None) -> Rec
 
 def pensioners_in(records: Records, tables: Mapping[str, LifeTable]) -> Pensioners:
     frame = records.frame
-    known = spelt_out(_SPELLINGS, records.block.sheet.source)
-    types = frame["type"].map({word: known.get(fold(word)) for word in frame["type"].unique()})
-    for word in frame["type"][types.isna()][:1]:
-        records.refuse(types.isna(), "type", f"the type is not known. {suggest(word, TYPES)}")
-    counts = types.value_counts().sort_index()
-    records.reading.facts.append(", ".join(f"{n:,} {name}" for name, n in counts.items()))
     for table in dict.fromkeys(tables.values()):
         sexes = [sex for sex, its in tables.items() if its is table]
         outside = frame["sex"].isin(sexes) & ~frame["age"].between(table.first_age, table.last_age)
@@ -80,7 +73,7 @@ def pensioners_in(records: Records, tables: Mapping[str, LifeTable]) -> Pensione
             cause += " Set table_closure to carry it on."
         records.refuse(outside, "age", cause)
     columns = {field.name: frame[field.name].to_numpy() for field in fields(Pensioners)}
-    columns |= {"type": types.to_numpy(dtype=str), "sex": frame["sex"].to_numpy(dtype=str)}
+    columns |= {name: frame[name].to_numpy(dtype=str) for name in ("type", "sex")}
     return Pensioners(**columns)
 
 
@@ -154,7 +147,7 @@ def _years(records: Records, source: Source) -> Floats:
     written = records.frame["date"]
     if written.str.fullmatch(r"\d{4}").all():
         return written.to_numpy(dtype=float)
-    order = kinds.optional(kinds.choice("dmy", "mdy")).parse(source.options.get("dates"))
+    order = date_order(source)
     try:
         days = read_dates(list(written.str.replace(r"^(\d{4}-\d\d)$", r"\1-01", regex=True)), order)
     except CellError as error:

@@ -78,6 +78,26 @@ def read_us_rates(sex: str, size: float = NOMINAL_SIZE) -> Population:
     return read_rates(US_RATES[sex], size=size)
 
 
+def read_any_form(
+    population: Reference | None,
+    deaths: Reference | None,
+    exposures: Reference | None,
+    rates: Reference | None,
+    sex: str | None,
+    size: float = NOMINAL_SIZE,
+) -> Population:
+    """From whichever form was given, or else the US rates, which are men's unless `sex` is set."""
+    if (deaths is None) != (exposures is None):
+        raise InputError("The parameters deaths and exposures go together. Give both files.")
+    if sum(each is not None for each in (population, deaths, rates)) > 1:
+        raise InputError("Give only one history: population, deaths with exposures, or rates.")
+    if population is not None:
+        return read_population(population, sex)
+    if deaths is not None and exposures is not None:
+        return read_deaths_and_exposures(deaths, exposures, sex)
+    return read_us_rates(sex or "male", size) if rates is None else read_rates(rates, sex, size)
+
+
 def read_printed_portugal() -> tuple[dict[str, Floats], dict[str, Floats]]:
     """The Lee-Carter parameters of Nkwenti (2015), Appendix 2: by age from 0, by year from 1940."""
 

@@ -118,6 +118,12 @@ def typed(block: Block, columns: Sequence[Column], valuation_year: ValuedOn = No
                 unit = stated_units.get(column.name)
                 parsed[column.name] = units.settle(block, column, numbers, marks, unit)
     except CellError as error:
+        if error.every is not None and column.holds == "choice" and "id" in parsed:
+            written = pd.DataFrame(
+                {"id": parsed["id"], column.name: block.cells[column.name].as_strings()}
+            )
+            unread = Records(written, block.rows, frozenset(), sheet.place, sheet.reading, block)
+            unread.refuse(np.isin(written.index, error.every), column.name, error.cause)
         row = block.rows[error.index]
         raise InputError(f"{sheet.place}, row {row}, column {column.name}: {error.cause}") from None
     frame = pd.DataFrame(parsed, copy=False)

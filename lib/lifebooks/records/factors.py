@@ -14,6 +14,7 @@ from lifebooks.core.shown import Shown
 
 LEVEL = ("all", "reference class")
 SLOPES = {"age slope": "age", "year slope": "year"}
+_NO_CHANCE = 10  # deaths due, of which none happens once in 20,000 times
 _RUNAWAY_ERROR = 30  # in a logarithm
 
 
@@ -31,6 +32,17 @@ class Factors(Shown):
     with_slopes: pd.Series
     converged: bool
 
+    @property
+    def revealing(self) -> pd.Index:
+        """Values with no deaths where many were due, as when a column is cleared at death."""
+        effects = self.effects
+        due = effects["expected"] * effects.at[LEVEL, "deaths"] / effects.at[LEVEL, "expected"]
+        return effects.index[(effects["deaths"] == 0) & (due > _NO_CHANCE)]
+
+    @property
+    def can_rate(self) -> bool:
+        return self.converged and self.revealing.empty
+
     def rating(self, classes: pd.DataFrame) -> pd.Series:
         """The product of each row's effects. A value that has none counts as the reference."""
         effect = self.effects["effect"]
@@ -47,8 +59,10 @@ def fit_factors(cells: pd.DataFrame, factors: Sequence[str]) -> Factors | None:
     """Each factor's reference is its value with most deaths. None if nobody died."""
     keys = [*factors, "age", "year"]
     rows = cells.groupby(keys, observed=True)[["deaths", "expected"]].sum().reset_index()
-    deaths = {(f, str(v)): d for f in factors for v, d in _deaths_by(rows, f).items()}
-    references = {(f, str(_deaths_by(rows, f).idxmax())) for f in factors}
+    deaths = {(f, str(v)): d for f in factors for v, d in _total_by(rows, f).items()}
+    expected = {(f, str(v)): e for f in factors for v, e in _total_by(rows, f, "expected").items()}
+    expected[LEVEL] = rows["expected"].sum()
+    references = {(f, str(_total_by(rows, f).idxmax())) for f in factors}
     # The likeliest effect of a value with no deaths is zero, which takes its cells out of the fit.
     for factor in factors:
         rows = rows[rows.groupby(factor, observed=True)["deaths"].transform("sum") > 0]
@@ -62,6 +76,7 @@ def fit_factors(cells: pd.DataFrame, factors: Sequence[str]) -> Factors | None:
     fit = _fit(classes, terms)
 
     effects = pd.DataFrame({"deaths": {LEVEL: rows["deaths"].sum()} | deaths, "role": "aliased"})
+    effects["expected"] = pd.Series(expected)
     effects.loc[effects["deaths"] == 0, "role"] = "no deaths"
     effects.loc[list(references), ["role", "effect"]] = "reference", 1.0
     effects.loc[terms, "role"] = "fitted"
@@ -89,8 +104,8 @@ def fit_factors(cells: pd.DataFrame, factors: Sequence[str]) -> Factors | None:
     )
 
 
-def _deaths_by(rows: pd.DataFrame, factor: str) -> pd.Series:
-    return rows.groupby(factor, observed=True)["deaths"].sum()
+def _total_by(rows: pd.DataFrame, factor: str, measure: str = "deaths") -> pd.Series:
+    return rows.groupby(factor, observed=True)[measure].sum()
 
 
 def _design(rows: pd.DataFrame, terms: Sequence[Any]) -> np.ndarray:

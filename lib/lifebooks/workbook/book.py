@@ -21,6 +21,7 @@ from lifebooks.workbook.declarations import kinds_in
 from lifebooks.workbook.exhibits import Exhibit, Formats, csv_file, excel_workbook
 from lifebooks.workbook.outputs import write_files
 from lifebooks.workbook.preview import fill_preview
+from lifebooks.workbook.samples import SYNTHETIC
 from lifebooks.workbook.steps import Entry, Steps
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Workbook:
         self._files: dict[str, pd.DataFrame] = {}
         self._key_chart = ""
         self.basis_left_out = os.environ.get(markup.BASIS_LEFT_OUT, "").split()
+        self._from_samples = json.loads(os.environ.get(markup.FROM_SAMPLES, "{}"))
         self.set_currency("currency units")
 
     @classmethod
@@ -154,6 +156,9 @@ class Workbook:
     ) -> None:
         """Say of each ingredient whether it is real, synthetic, assumed or the user's, and why."""
         frame = pd.DataFrame(rows, columns=["Item", "Status", "Detail"])
+        synthetic = [SYNTHETIC, *self._from_samples]
+        is_made_up = frame["Detail"].map(lambda text: any(name in text for name in synthetic))
+        frame.loc[is_made_up & (frame["Status"] != "assumed"), "Status"] = "synthetic"
         self.table(frame, "What is real, synthetic or assumed")
 
     def check(self, identities: Mapping[str, Any], advice: str = "") -> None:
@@ -200,6 +205,8 @@ class Workbook:
         self._require_same_parameters()
         self._warn_of_inputs()
         warnings = self._doubts_of_the_run() + self._warnings()
+        if self._from_samples and os.environ.get(markup.HAS_OWN_DATA):
+            warnings.append(doubts.still_synthetic(self._from_samples))
         keys = [{"label": label, "value": value, "format": spec} for label, value, spec in figures]
         self.record({"summary": {"answer": text, "figures": keys, "warnings": warnings}})
         shown = markup.answer(self.results["summary"])

@@ -1,12 +1,14 @@
 """The `lifebooks` command. Whatever is slow to import waits until a command needs it."""
 
 import argparse
+import io
 import os
 import shutil
 import signal
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from lifebooks.errors import InputError, listed
@@ -17,6 +19,9 @@ START_PAGE = "START.md"
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input, 1 anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name may be beyond the console's code page
+            stream.reconfigure(errors="replace", line_buffering=True)
     parser = _parser()
     options, others = parser.parse_known_args(_shield_values(arguments or sys.argv[1:]))
     if options.command == "run" and not any(word.startswith("-") for word in others):
@@ -36,6 +41,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except BrokenPipeError:  # as when the output goes to head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"lifebooks: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("lifebooks: stopped. The earlier reports are as they were.", file=sys.stderr)
@@ -73,6 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports"
     )
+    run.add_argument("--force", action="store_true", help="run again what has not changed")
     check = commands.add_parser("check", help="show how a file would be read")
     check.add_argument("file", metavar="FILE", help="with its options, as a parameter takes it")
     check.add_argument(
@@ -122,22 +131,39 @@ def _run(options: argparse.Namespace) -> int:
     out = options.out.absolute()
     planned = plan(options.workbooks, overrides, options.study, out)
 
-    # jsonschema would spend two seconds on this optional grammar, which no notebook needs.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from lifebooks.workbook.execution import run_jobs
     from lifebooks.workbook.index import write_index
     from lifebooks.workbook.progress import progress_display
+    from lifebooks.workbook.scheduling import Run
+
+    run = Run(planned.jobs, out, options.force)
+
+    def summarise() -> None:
+        write_index(planned, run.outcomes, out)
+
+    def summarise_so_far() -> None:
+        with suppress(InputError):  # if it still cannot be written at the end, that is said then
+            summarise()
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with progress_display(planned.jobs) as on_progress:
-        failures = run_jobs(planned.jobs, out, on_progress)
-    for name, failure in failures.items():
-        print(f"lifebooks: {name}: {failure.message}", file=sys.stderr)
-    write_index(planned, {name: failure.message for name, failure in failures.items()}, out)
+    try:
+        with progress_display(planned.jobs) as on_progress:
+            run.complete(on_progress, summarise_so_far)
+    except KeyboardInterrupt:
+        new = [name for name, each in run.outcomes.items() if not (each.failure or each.kept)]
+        if not new:
+            raise
+        summarise()
+        said = f"New: {listed(new)}. Other reports are as they were, and index.html says which."
+        print(f"lifebooks: stopped. {said}", file=sys.stderr)
+        return 1
+    failures = {name: each for name, each in run.outcomes.items() if each.failure}
+    for name, each in failures.items():
+        print(f"lifebooks: {name}: {each.failure}", file=sys.stderr)
+    summarise()
     print(f"Summary: {options.out / 'index.html'}")
     if not failures:
         return 0
-    return 2 if all(failure.bad_input for failure in failures.values()) else 1
+    return 2 if all(each.bad_input for each in failures.values()) else 1
 
 
 def _check(file: str, kind: str) -> int:
@@ -147,9 +173,9 @@ def _check(file: str, kind: str) -> int:
         raise InputError(f"'{kind}' is not a kind of input. Choose from: {', '.join(READERS)}.")
     source = Source.of(file)
     try:
-        _print(understood(source, kind))
+        print(understood(source, kind))
     except InputError as error:
-        _print(as_it_stands(source, str(error)))
+        print(as_it_stands(source, str(error)))
         raise
     return 0
 
@@ -160,14 +186,8 @@ def _tables(words: str) -> int:
     found = find_tables(words)
     if not found:
         raise InputError(f"No standard table has all of '{words}' in its name. Try fewer words.")
-    _print("\n".join(f"soa:{number:<6} {name} [{kind}]" for number, name, kind in found))
+    print("\n".join(f"soa:{number:<6} {name} [{kind}]" for number, name, kind in found))
     return 0
-
-
-def _print(text: str) -> None:
-    """A file's own letters may be beyond the console's code page."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="replace").decode(encoding), flush=True)
 
 
 def _init(folder: Path) -> int:

@@ -37,6 +37,15 @@ def out_of_date(steps: Sequence[Step]) -> str:
     )
 
 
+def still_synthetic(samples: Mapping[str, Sequence[str]]) -> str:
+    """`samples` are those behind each input."""
+    names = sorted({name for each in samples.values() for name in each})
+    return (
+        f"Your own data have met figures that rest on {' and '.join(names)}, which is made up. "
+        "Put a file of your own in its place in the study."
+    )
+
+
 def failed_checks(claims: Sequence[str], advice: str = "") -> str:
     named = " ".join(f"This does NOT hold: “{claim}”." for claim in claims)
     sentences = [

@@ -1,15 +1,11 @@
-"""Running jobs with papermill, side by side, each in a kernel of this same Python."""
+"""Running a job with papermill, in a kernel of this same Python."""
 
 import logging
 import re
-import shutil
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,42 +17,39 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
 from lifebooks.errors import InputError
-from lifebooks.processors import cores
+from lifebooks.source import READ_LOG
+from lifebooks.workbook import stamps
 from lifebooks.workbook.export import report_html
-from lifebooks.workbook.markup import BASIS_LEFT_OUT, FOR_A_REPORT, PROGRESS
-from lifebooks.workbook.outputs import STAGING, staged
+from lifebooks.workbook.markup import FOR_A_REPORT, PROGRESS
+from lifebooks.workbook.notebook import digest_of_cells
+from lifebooks.workbook.outputs import staged
+from lifebooks.workbook.scheduling import OnProgress, Outcome
 from lifebooks.workbook.study import Job
-
-OnProgress = Callable[[Job, float, str], None]
 
 # One thread each keeps the digits the same on any machine, and leaves the cores to the workbooks.
 _ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
-@dataclass(frozen=True)
-class Failure:
-    message: str
-    bad_input: bool
-
-
-class _Kernels:
+class Kernels:
     """The kernels of one run, so that an interruption can end them all."""
 
     def __init__(self) -> None:
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        logging.getLogger("blib2to3").setLevel(logging.CRITICAL)
         self.stopping = False
         self._started: list[AsyncKernelManager] = []
 
-    def manager_class(self, job: Job) -> type[AsyncKernelManager]:
+    def manager_class(self, job: Job, read_log: Path) -> type[AsyncKernelManager]:
         started = self._started
-        for_the_job = {FOR_A_REPORT: "1", BASIS_LEFT_OUT: " ".join(job.basis_left_out)}
+        for_the_job = {FOR_A_REPORT: "1", READ_LOG: str(read_log), **job.environment}
+        escaped = {name: text.replace("$", "$$") for name, text in for_the_job.items()}
 
         class Manager(AsyncKernelManager):
             # A registered "python3" kernel may belong to another environment.
             kernel_spec = KernelSpec(
                 argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
                 language="python",
-                env=_ONE_BLAS_THREAD | for_the_job,
+                env=_ONE_BLAS_THREAD | escaped,
             )
 
             def __init__(self, **options: Any) -> None:
@@ -95,47 +88,10 @@ class _Engine(Engine):
 papermill_engines.register("lifebooks", _Engine)
 
 
-def run_jobs(jobs: Sequence[Job], out: Path, on_progress: OnProgress) -> dict[str, Failure]:
-    """Run each job once those it needs are done. One's failure stops only those that need it."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    logging.getLogger("blib2to3").setLevel(logging.CRITICAL)
-    _sweep(out)
-    kernels = _Kernels()
-    needed = {name for job in jobs for name in job.needs}
-    waiting = sorted(jobs, key=lambda job: job.name not in needed)
-    running: dict[Future[Failure | None], Job] = {}
-    outcomes: dict[str, Failure | None] = {}
-    with ThreadPoolExecutor(cores()) as pool:
-        try:
-            while waiting or running:
-                for job in [job for job in waiting if job.needs <= outcomes.keys()]:
-                    waiting.remove(job)
-                    failed = {name: cause for name in job.needs if (cause := outcomes[name])}
-                    running[pool.submit(_attempt, job, failed, out, kernels, on_progress)] = job
-                for future in wait(running, 0.5, FIRST_COMPLETED).done:
-                    job = running.pop(future)
-                    outcomes[job.name] = future.result()
-                    on_progress(job, 1, "failed" if outcomes[job.name] else "done")
-        finally:
-            kernels.stop()
-    return {job.name: failure for job in jobs if (failure := outcomes[job.name])}
-
-
-def _sweep(out: Path) -> None:
-    """Remove what killed runs left. A recent folder may belong to a run still going."""
-    for folder in [*out.glob(f"{STAGING}*"), *out.glob(f"*/{STAGING}*")]:
-        if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-            shutil.rmtree(folder, ignore_errors=True)
-
-
-def _attempt(
-    job: Job, failed: dict[str, Failure], out: Path, kernels: _Kernels, on_progress: OnProgress
-) -> Failure | None:
-    if failed:
-        name = min(failed)
-        return Failure(f"It needs {name}, which failed.", failed[name].bad_input)
+def attempt(job: Job, out: Path, kernels: Kernels, on_progress: OnProgress) -> Outcome:
+    folder = out / job.name
     try:
-        with staged(out / job.name) as staging:
+        with staged(folder, stamps.earlier_outputs(job, folder)) as staging:
             try:
                 _execute(job, staging, kernels, on_progress)
             except RuntimeError as error:
@@ -147,17 +103,18 @@ def _attempt(
     except papermill.PapermillExecutionError as error:
         message = re.sub(r"\x1b\[[\d;]*m", "", error.evalue)
         if error.ename == InputError.__name__:
-            return Failure(message, bad_input=True)
-        return Failure(f"{error.ename} in cell {error.exec_count}: {message}", bad_input=False)
+            return Outcome(message, bad_input=True)
+        return Outcome(f"{error.ename} in cell {error.exec_count}: {message}", bad_input=False)
     except InputError as error:
-        return Failure(str(error), bad_input=True)
+        return Outcome(str(error), bad_input=True)
     except Exception as error:  # a dead kernel, say: the other workbooks go on
-        return Failure(f"{type(error).__name__}: {error}", bad_input=False)
-    return None
+        return Outcome(f"{type(error).__name__}: {error}", bad_input=False)
+    return Outcome()
 
 
-def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress) -> None:
+def _execute(job: Job, staging: Path, kernels: Kernels, on_progress: OnProgress) -> None:
     notebook = nbformat.read(job.notebook.path, as_version=4)
+    is_as_planned = digest_of_cells(notebook.cells) == job.notebook.digest
     done = 0.0
 
     def before_cell(cell_index: int = 0, **_: Any) -> None:
@@ -173,9 +130,10 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
         parameters["output_dir"] = str(staging)
     # As in Lab, a path typed in a workbook is taken from its folder. Those given are absolute.
     home = job.notebook.path.parent if job.notebook.is_workbook else Path.cwd()
+    read_log = staging.parent / "read"
     executed = papermill.execute_notebook(
         notebook,
-        str(staging / job.notebook.path.name),
+        None,  # papermill would take braces in a path for parameters
         parameters=parameters,
         engine_name="lifebooks",
         kernel_name="python3",
@@ -184,7 +142,7 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
         request_save_on_cell_execute=False,
         on_note=lambda note: on_progress(job, done, note or "running"),
         client={
-            "kernel_manager_class": kernels.manager_class(job),
+            "kernel_manager_class": kernels.manager_class(job, read_log),
             "extra_arguments": ["--HistoryManager.enabled=False"],
             "shutdown_kernel": "immediate",
             "startup_timeout": 300,
@@ -195,4 +153,8 @@ def _execute(job: Job, staging: Path, kernels: _Kernels, on_progress: OnProgress
     )
     report = report_html(executed, job.name, sorted(path.name for path in staging.iterdir()))
     (staging / "report.html").write_text(report, encoding="utf-8")
+    if is_as_planned:  # and not saved anew while it waited
+        stamps.stamp(job, executed, read_log, staging)
+    text = nbformat.v4.writes(executed)
+    (staging / job.notebook.path.name).write_text(text, encoding="utf-8")
     before_cell(len(notebook.cells))

@@ -8,23 +8,16 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 
 from lifebooks.workbook.markup import FRAMES, PROGRESS, WIDGET
 from lifebooks.workbook.notebook import title_of
+from lifebooks.workbook.pages import page
 
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True
-)
 _HEADING = re.compile(r'<h2 id="([^"]*)">(.*?)</h2>', re.S)
 # A warning's message is kept, without the path and the line of code that Python adds.
 _PYTHON_WARNING = re.compile(r"^.+?:\d+: (\w*Warning: .*)(\n  .*)?", re.M)
-
-
-def page(template: str, **fields: Any) -> str:
-    return _TEMPLATES.get_template(template).render(**fields)
 
 
 def report_html(notebook: Any, name: str, files: Collection[str] = ()) -> str:

@@ -1,88 +1,165 @@
-"""The summary page: each workbook's answer, what failed, and the variants side by side."""
+"""The summary page: the chief figures and every warning, and then each workbook's answer."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from markupsafe import Markup
 
-from lifebooks.workbook import markup
-from lifebooks.workbook.export import page
+from lifebooks.source import bundled
+from lifebooks.workbook import markup, stages
 from lifebooks.workbook.notebook import title_of
 from lifebooks.workbook.outputs import write_files
+from lifebooks.workbook.pages import page
+from lifebooks.workbook.samples import SYNTHETIC
+from lifebooks.workbook.scheduling import Outcome
 from lifebooks.workbook.study import VARIANTS, Plan
 
 # A refusal names a life's id, which is for whoever ran it, and not for a page that circulates.
 _ID = re.compile(r"(?<=\d) \(id [^)]*\)")
+_NOT_ENDED = Outcome("The run had not got to the end of it.")
+_NO_FIGURE = "–"
 
 
-def write_index(plan: Plan, failures: Mapping[str, str], out: Path) -> None:
-    """Reports that earlier runs left in `out` stay listed, marked as earlier."""
-    failures = {name: _ID.sub("", cause) for name, cause in failures.items()}
-    titles = {j.name: j.notebook.title for j in plan.jobs if not j.name.startswith(f"{VARIANTS}/")}
-    earlier = {path.parent.name for path in out.glob("*/report.html")} - titles.keys()
-    titles |= {name: _earlier_title(out / name) for name in earlier}
-    entries = []
-    for name, title in sorted(titles.items()):
-        summary = _summary(out / name)
-        varied = {variant: jobs[name] for variant, jobs in plan.variants.items() if name in jobs}
-        finished = {variant: job for variant, job in varied.items() if job not in failures}
-        compared = summary and finished and name not in failures
-        entries.append(
-            {
-                "name": name,
-                "title": title,
-                "earlier": name in earlier,
-                "link": _link(name) if (out / name / "report.html").is_file() else None,
-                "failure": failures.get(name),
-                "answer": summary and Markup(markup.answer(summary)),
-                "comparison": compared and Markup(_comparison(name, plan, finished, out)),
-                "variant_links": [(variant, _link(job)) for variant, job in finished.items()],
-                "variant_failures": [(v, failures[j]) for v, j in varied.items() if j in failures],
-            }
-        )
-    html = page("index.html", title="Summary of the study", entries=entries, failed=list(failures))
+@dataclass(frozen=True)
+class Entry:
+    """One folder of outputs. It has no `outcome` if an earlier run left it."""
+
+    name: str
+    workbook: str
+    title: str
+    outcome: Outcome | None
+    has_report: bool
+    stored: Mapping[str, Any]
+    variants: dict[str, "Entry"] = field(default_factory=dict)
+
+    @property
+    def link(self) -> str:
+        return quote(self.name) + "/"
+
+    @property
+    def failure(self) -> str:
+        return _ID.sub("", self.outcome.failure) if self.outcome else ""
+
+    @property
+    def summary(self) -> Any:
+        """None for a failure, or for a notebook of the user's that gives no answer."""
+        return None if self.failure else self.stored.get("results", {}).get("summary")
+
+    @property
+    def answer(self) -> Markup:
+        return Markup(markup.answer(self.summary))
+
+    def figure(self, label: str) -> Mapping[str, Any] | None:
+        figures = self.summary["figures"] if self.summary else []
+        return next((each for each in figures if each["label"] == label), None)
+
+
+def write_index(plan: Plan, outcomes: Mapping[str, Outcome], out: Path) -> None:
+    """Reports that earlier runs left in `out` stay listed, but stay out of the opening page."""
+    entries = {}
+    for job in plan.jobs:
+        outcome, notebook = outcomes.get(job.name, _NOT_ENDED), job.notebook
+        entries[job.name] = _entry(out, job.name, notebook.path.stem, notebook.title, outcome)
+    for variant, jobs in plan.variants.items():
+        for name, folder in jobs.items():
+            entries[name].variants[variant] = entries[folder]
+    current = [each for name, each in entries.items() if not name.startswith(f"{VARIANTS}/")]
+    earlier = {path.parent.name for path in out.glob("*/report.html")} - entries.keys()
+    every = [*current, *(_earlier(out, name) for name in earlier)]
+    by_stage: dict[str, list[Entry]] = {stage: [] for stage in (*stages.STAGES, stages.OWN)}
+    for each in sorted(every, key=lambda each: (each.workbook, each.name)):
+        by_stage[stages.stage_of(each.workbook)].append(each)
+    base = next((variant for variant, jobs in plan.variants.items() if not jobs), "base")
+    html = page(
+        "index.html",
+        title="Summary of the study",
+        failed=[name for name, each in entries.items() if each.failure],
+        board=_board(current, base, [variant for variant, jobs in plan.variants.items() if jobs]),
+        warnings=_warnings(current),
+        synthetic=_synthetic(current),
+        picture=Markup((bundled("notebooks") / "flow.svg").read_text("utf-8")),
+        stages={stage: held for stage, held in by_stage.items() if held},
+        comparison=lambda entry: _comparison(entry, base),
+    )
     write_files(out, {"index.html": html.encode()})
 
 
-def _link(job: str) -> str:
-    return quote(job) + "/"
-
-
-def _earlier_title(folder: Path) -> str:
+def _entry(out: Path, name: str, workbook: str, title: str, outcome: Outcome | None) -> Entry:
     try:
-        return title_of(json.loads(next(folder.glob("*.ipynb")).read_bytes())["cells"], folder.name)
-    except (StopIteration, ValueError, KeyError):
-        return folder.name
+        stored = dict(json.loads((out / name / "results.json").read_bytes()))
+    except (OSError, ValueError, TypeError):
+        stored = {}
+    return Entry(name, workbook, title, outcome, (out / name / "report.html").is_file(), stored)
 
 
-def _summary(folder: Path) -> Any:
-    """None for a notebook of the user's that gives no answer."""
+def _earlier(out: Path, name: str) -> Entry:
     try:
-        return json.loads((folder / "results.json").read_bytes())["results"]["summary"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+        path = next((out / name).glob("*.ipynb"))
+        return _entry(
+            out, name, path.stem, title_of(json.loads(path.read_bytes())["cells"], name), None
+        )
+    except (StopIteration, OSError, ValueError, KeyError):
+        return _entry(out, name, name, name, None)
 
 
-def _comparison(name: str, plan: Plan, finished: Mapping[str, str], out: Path) -> str:
+def _board(entries: Sequence[Entry], base: str, variants: Sequence[str]) -> Markup:
+    """The reserves, capital and deaths, or where a study has none, each run's first figure."""
+    chief = [each for each in entries if each.workbook in stages.BOARD_ORDER]
+    chief.sort(key=lambda each: stages.BOARD_ORDER.index(each.workbook))
+    own = [each for each in entries if stages.stage_of(each.workbook) == stages.OWN]
+    rows = []
+    for entry in (each for each in ([*chief, *own] if chief else entries) if each.summary):
+        is_alone = sum(each.workbook == entry.workbook for each in entries) == 1
+        subject = (stages.subject_of(entry.workbook) if is_alone else None) or entry.name
+        for place, label in enumerate(stages.chief_labels(entry.workbook, entry.summary)):
+            varied = (entry.variants.get(variant) for variant in variants)
+            cells = [_beside(each, entry, label) if each else "the same" for each in varied]
+            rows.append(["" if place else subject, label, _beside(entry, None, label), *cells])
+    header = ["", "Figure", base if variants else "Value", *variants]
+    numeric = [False, False, *(True for _ in header[2:])]
+    return Markup(markup.table("The figures that matter", header, rows, numeric) if rows else "")
+
+
+def _warnings(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
+    """Each warning once, with the runs that gave it. A variant's counts if its own run lacks it."""
+    found: dict[str, list[Entry]] = {}
+    for entry in entries:
+        for each in (one for one in (entry, *entry.variants.values()) if one.summary):
+            for text in each.summary["warnings"]:
+                if not any(other is entry for other in found.setdefault(text, [])):
+                    found[text].append(each)
+    return found
+
+
+def _synthetic(entries: Sequence[Entry]) -> list[str]:
+    read = (one for each in entries if each.summary for one in each.stored["provenance"]["inputs"])
+    names = {each["name"].partition("#")[0] for each in read}
+    return sorted(name.removeprefix("sample:") for name in names if name.startswith(SYNTHETIC))
+
+
+def _comparison(entry: Entry, base: str) -> Markup:
     """A row for the study as it stands and for each variant, with the change in each figure."""
-    base = _summary(out / name)["figures"]
-    base_name = next((variant for variant, jobs in plan.variants.items() if not jobs), "base")
-    rows = [[base_name, *(markup.headline(f["value"], f["format"]) for f in base)]]
-    for variant, job in finished.items():
-        values = {f["label"]: f["value"] for f in (_summary(out / job) or {}).get("figures", [])}
-        rows.append([variant, *(_beside(values.get(figure["label"]), figure) for figure in base)])
-    header = ["Variant", *(figure["label"] for figure in base)]
-    return markup.table("Comparison of variants", header, rows, [False] + [True] * len(base))
+    labels = [figure["label"] for figure in entry.summary["figures"]]
+    rows = [[base, *(_beside(entry, None, label) for label in labels)]]
+    for variant, each in entry.variants.items():
+        rows.append([variant, *(_beside(each, entry, label) for label in labels)])
+    numeric = [False, *(True for _ in labels)]
+    return Markup(markup.table("Comparison of variants", ["Variant", *labels], rows, numeric))
 
 
-def _beside(value: Any, base: Mapping[str, Any]) -> str:
-    text = markup.headline(value, base["format"])
-    if not all(isinstance(each, int | float) for each in (value, base["value"])):
+def _beside(entry: Entry, base: Entry | None, label: str) -> str:
+    """A figure, with its change from the base's where that means something."""
+    figure, before = entry.figure(label), base.figure(label) if base else None
+    if figure is None:
+        return _NO_FIGURE
+    text = markup.headline(figure["value"], figure["format"])
+    if not before or not all(isinstance(each["value"], int | float) for each in (figure, before)):
         return text
-    if base["value"] <= 0 or base["format"].endswith("%"):
+    if before["value"] <= 0 or before["format"].endswith("%") or before["format"].startswith("+"):
         return text
-    return f"{text} ({markup.formatted(value / base['value'] - 1, '+.1%')})"
+    return f"{text} ({markup.formatted(figure['value'] / before['value'] - 1, '+.1%')})"

@@ -10,8 +10,10 @@ from typing import Any
 PROGRESS = "text/vnd.lifebooks.progress"
 FRAMES = "application/vnd.lifebooks.frames+json"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-# These two are set in the environment of the runner's kernels.
+# These are set in the environment of the runner's kernels.
 BASIS_LEFT_OUT = "LIFEBOOKS_BASIS_LEFT_OUT"
+FROM_SAMPLES = "LIFEBOOKS_FROM_SAMPLES"
+HAS_OWN_DATA = "LIFEBOOKS_HAS_OWN_DATA"
 FOR_A_REPORT = "LIFEBOOKS_FOR_A_REPORT"
 _IGNORE_MATH = "mathjax_ignore tex2jax_ignore"
 

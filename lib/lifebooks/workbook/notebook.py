@@ -1,5 +1,6 @@
 """Finding a workbook's notebook, and learning its title and parameters without running it."""
 
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,8 @@ from lifebooks import kinds
 from lifebooks.errors import InputError, suggest
 from lifebooks.source import bundled
 from lifebooks.workbook.declarations import Declaration, declarations
+
+OURS = "lifebooks"  # the key of what we keep in a notebook's metadata
 
 
 def workbook_names() -> list[str]:
@@ -27,12 +30,21 @@ def full_name(word: str) -> str | None:
 
 @dataclass(frozen=True)
 class Notebook:
-    """`is_workbook` says that it states the kinds of its parameters, as a plain one does not."""
+    """`is_workbook` says that it states the kinds of its parameters, as a plain one does not.
+
+    `digest` is that of its cells, and `seal` the one that they had when it was shipped.
+    """
 
     path: Path
     title: str
     parameters: Sequence[Declaration]
     is_workbook: bool
+    digest: str = ""
+    seal: str | None = None
+
+    @property
+    def is_as_shipped(self) -> bool:
+        return self.digest == self.seal
 
     @property
     def accepted(self) -> Mapping[str, kinds.Kind]:
@@ -54,10 +66,22 @@ class Notebook:
     @classmethod
     def at(cls, path: Path) -> "Notebook":
         try:
-            cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-            return cls(path, title_of(cells, path.stem), *_parameters(cells))
+            content = json.loads(path.read_text(encoding="utf-8"))
+            cells, seal = content["cells"], content.get("metadata", {}).get(OURS, {}).get("seal")
+            title = title_of(cells, path.stem)
+            return cls(path, title, *_parameters(cells), digest_of_cells(cells), seal)
         except (ValueError, KeyError, TypeError, SyntaxError, NameError, AttributeError) as error:
             raise InputError(f"{path.name} is not a notebook that can be run: {error}") from None
+
+
+def digest_of_cells(cells: list[dict[str, Any]]) -> str:
+    """Of all that decides a report. Outputs are left out, so running and saving is no edit."""
+    parts = [
+        (cell["cell_type"], "".join(cell["source"]), cell.get("metadata", {}).get("tags", []))
+        for cell in cells
+        if "".join(cell["source"]).strip()
+    ]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
 def title_of(cells: list[dict[str, Any]], otherwise: str) -> str:

@@ -1,29 +1,37 @@
 """Putting a set of files in place, so that a failure leaves the earlier set whole."""
 
+import errno
 import shutil
-import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from uuid import uuid4
 
 from lifebooks.errors import InputError
 
 STAGING = ".staging-"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """An empty folder whose files move into `folder` if the block ends well."""
+def staged(folder: Path, outdated: Collection[str] = ()) -> Iterator[Path]:
+    """A new folder whose files move into `folder`, and oust the `outdated`, if all goes well."""
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         beside = folder if folder.is_dir() else folder.parent
-        staging = Path(tempfile.mkdtemp(prefix=STAGING, dir=beside))
+        # On Windows, files made in a folder of mkdtemp's stay closed to all but their owner.
+        staging = beside / f"{STAGING}{uuid4().hex[:8]}"
+        staging.mkdir()
     except OSError as error:
         raise InputError(f"The folder {folder.name} cannot be written: {error.strerror}.") from None
     try:
         (staging / "new").mkdir()
         yield staging / "new"
-        _move_in(staging, folder)
+        _move_in(staging, folder, outdated)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        raise InputError(f"The outputs cannot be written: {error.strerror}.") from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
@@ -34,7 +42,7 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
             (staging / name).write_bytes(content)
 
 
-def _move_in(staging: Path, folder: Path) -> None:
+def _move_in(staging: Path, folder: Path, outdated: Collection[str]) -> None:
     """File by file, since the folder may also hold the user's own. A failure is rolled back."""
     names = sorted(path.name for path in (staging / "new").iterdir())
     (staging / "old").mkdir()
@@ -44,6 +52,9 @@ def _move_in(staging: Path, folder: Path) -> None:
         for name in names:
             if (folder / name).is_file():
                 shutil.copy2(folder / name, staging / "old" / name)
+        for name in set(outdated) - set(names):
+            (folder / name).replace(staging / "old" / name)
+            moved.append(name)
         for name in names:
             (staging / "new" / name).replace(folder / name)
             moved.append(name)
@@ -53,6 +64,8 @@ def _move_in(staging: Path, folder: Path) -> None:
                 (staging / "old" / name).replace(folder / name)
             else:
                 (folder / name).unlink()
+        if error.errno in _NO_ROOM:
+            raise
         blocked = Path(error.filename2 or error.filename or folder).name
         raise InputError(
             f"{blocked} cannot be written: {error.strerror}. Is it open in another program?"

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from lifebooks.workbook.execution import OnProgress
+from lifebooks.workbook.scheduling import OnProgress
 from lifebooks.workbook.study import Job
 
 
@@ -30,9 +30,8 @@ def progress_display(jobs: Sequence[Job]) -> Iterator[OnProgress]:
         bars.update(tasks[job.name], completed=share, state=state)
         if not live and (is_new or share == 1 or seconds - logged.get(job.name, 0) > 15):
             logged[job.name] = seconds
-            print(
-                f"{job.name}: {state}{f' in {seconds:.1f} s' * (share == 1)}\n", end="", flush=True
-            )
+            taken = f" in {seconds:.1f} s" if share == 1 and not is_new else ""
+            print(f"{job.name}: {state}{taken}\n", end="", flush=True)  # one write, among threads
 
     if live:
         bars.start()

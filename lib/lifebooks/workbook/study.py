@@ -1,6 +1,6 @@
 """From a study file and the command line to a list of jobs, each checked before any is run."""
 
-import re
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
@@ -10,10 +10,12 @@ from typing import Any
 from lifebooks import kinds
 from lifebooks.errors import InputError, suggest
 from lifebooks.source import Source
-from lifebooks.workbook import study_basis
+from lifebooks.workbook import markup, study_basis
+from lifebooks.workbook.folders import checked_name, folders_for
 from lifebooks.workbook.notebook import Notebook, full_name, workbook_names
+from lifebooks.workbook.samples import SYNTHETIC, Input, Samples
 from lifebooks.workbook.study_basis import BASIS
-from lifebooks.yaml_text import load_yaml, require_format
+from lifebooks.yaml_text import as_written, load_yaml, require_format
 
 STUDY_FORMAT = 1
 VARIANTS = "variants"
@@ -31,6 +33,18 @@ class Job:
     parameters: Mapping[str, Any]
     needs: frozenset[str]
     basis_left_out: tuple[str, ...] = ()
+    inputs: tuple[Input, ...] = ()
+    from_samples: Mapping[str, list[str]] = field(default_factory=dict)
+    has_own_data: bool = False
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """What the study knows and the notebook cannot."""
+        return {
+            markup.BASIS_LEFT_OUT: " ".join(self.basis_left_out),
+            markup.FROM_SAMPLES: json.dumps(self.from_samples),
+            markup.HAS_OWN_DATA: "1" if self.has_own_data else "",
+        }
 
 
 @dataclass(frozen=True)
@@ -86,7 +100,7 @@ def plan(
         values = _mapping(entry, key)
         word = values.pop("workbook", None)
         notebook = Notebook.find(key if word is None else str(word), home)
-        name = notebook.path.stem if word is None else _folder_name(key)
+        name = notebook.path.stem if word is None else checked_name(key)
         if name.lower() in map(str.lower, runs):
             raise InputError(f"The study names {name} twice. Give each run a name of its own.")
         runs[name] = _Run(notebook, {}).with_values(values, home)
@@ -98,18 +112,27 @@ def plan(
     kept = _with_needs(chosen, runs)
     every = dict(runs)
     runs = _for_all({name: run for name, run in runs.items() if name in kept}, overrides, here)
-    jobs = _jobs(runs, {name: name for name in _with_needs(kept, runs)}, out)
-    changes = {}
+    homes = folders_for(runs)
+    jobs = _jobs(runs, homes, out)
+    changes, places = {}, folders_for(variants)
     for variant, entry in variants.items():
         varied = _varied(every | runs, _mapping(entry, variant), home)
         changed = {name for name in runs if varied[name].settings != runs[name].settings}
         changed = {name for name in runs if changed & _with_needs([name], varied)}
-        folders = {name: f"{VARIANTS}/{_folder_name(variant)}/{name}" for name in changed}
-        placed = {name: name for name in runs} | folders
+        folders = {n: f"{VARIANTS}/{checked_name(places[variant])}/{homes[n]}" for n in changed}
+        placed = homes | folders
         jobs += _jobs({name: varied[name] for name in runs if name in changed}, placed, out)
-        changes[variant] = folders
+        changes[variant] = {homes[name]: folder for name, folder in folders.items()}
     _refuse_circles(jobs)
-    return Plan(jobs, changes)
+    samples = Samples({job.name: job.inputs for job in jobs})
+    return Plan([_traced(job, samples) for job in jobs], changes)
+
+
+def _traced(job: Job, samples: Samples) -> Job:
+    unseen = samples.unseen_by(job.name)
+    return replace(
+        job, from_samples=unseen, has_own_data=bool(unseen) and samples.has_own_data(job.name)
+    )
 
 
 def _load(study: Path) -> dict[str, Any]:
@@ -132,14 +155,7 @@ def _take_basis(entries: dict[str, Any]) -> Mapping[str, Any]:
 def _mapping(entry: Any, place: str) -> dict[str, Any]:
     if entry is not None and not isinstance(entry, dict):
         raise InputError(f"{place} must hold names with values, such as 'sex: male'.")
-    return {str(key): value for key, value in (entry or {}).items()}
-
-
-def _folder_name(name: str) -> str:
-    """A name that is one folder on any system, and stays inside the output folder."""
-    if not re.fullmatch(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,80}(?<![. ])', name):
-        raise InputError(f"'{name}' cannot name a folder. Use letters, digits, spaces, - and _.")
-    return name
+    return {str(as_written(key, False)): value for key, value in (entry or {}).items()}
 
 
 def _choose(word: str, runs: dict[str, _Run], home: Path) -> list[str]:
@@ -207,7 +223,7 @@ def _reference(source: Source, runs: Mapping[str, Any]) -> tuple[str, str] | Non
             f"{source.location} must name a run of this study and one of its files. "
             f"{suggest(word, runs)}"
         )
-    return name, _folder_name(file)
+    return name, checked_name(file)
 
 
 def _with_needs(names: Sequence[str] | set[str], runs: Mapping[str, _Run]) -> set[str]:
@@ -230,21 +246,32 @@ def _jobs(runs: Mapping[str, _Run], folders: Mapping[str, str], out: Path) -> li
     for name, run in runs.items():
         if "output_dir" in run.settings:
             raise InputError(f"{name}: the runner sets output_dir itself. Use --out.")
-        parameters, needs = {key: value for key, (value, _) in run.settings.items()}, set()
+        takes_text = run.notebook.is_workbook
+        parameters = {key: as_written(v, takes_text) for key, (v, _) in run.settings.items()}
         parsed = kinds.parse_all(run.notebook.accepted, parameters)
+        inputs = [
+            Input(each.name, Source(each.default))
+            for each in run.notebook.parameters
+            if each.default.startswith(SYNTHETIC) and each.name not in parameters
+        ]
         parameters |= {k: v for k, v in parsed.items() if type(v) in (bool, int, float)}
         for key, value in _files(run).items():
             placed = []
             for source in _sources([value]):
-                if reference := _reference(source, folders):
-                    needs.add(folders[reference[0]])
+                reference = _reference(source, folders)
+                inputs.append(Input(key, source, folders[reference[0]] if reference else None))
+                options = as_written(dict(source.options), True)
+                if reference:
                     path = str(out / folders[reference[0]] / reference[1])
-                    placed.append({"path": path, "label": source.location, **source.options})
+                    placed.append({"path": path, "label": source.location, **options})
                 else:
                     path = source.within(run.settings[key][1]).location
-                    placed.append({"path": path, **source.options})
+                    placed.append({"path": path, **options})
             parameters[key] = placed if isinstance(value, tuple) else placed[0]
-        jobs.append(Job(folders[name], run.notebook, parameters, frozenset(needs), run.left_out))
+        needs = frozenset(each.job for each in inputs if each.job)
+        jobs.append(
+            Job(folders[name], run.notebook, parameters, needs, run.left_out, tuple(inputs))
+        )
     return jobs
 
 

@@ -109,17 +109,17 @@ def covariances(fit: Adaptive, edges: Ints, years: int) -> tuple[Floats, Floats]
     means = ((ages >= edges[:-1, None]) & (ages < edges[1:, None])) / np.diff(edges)[:, None]
     views = np.vstack([means @ view for view in model.views_ahead(years - 1)])
     bands, size = len(means), len(views)
-    whole, state, states = np.zeros((size, size)), fit.now.covariance, []
+    whole, state = np.zeros((size, size)), fit.now.covariance
+    in_a_year = model.covariance_after(state)
     for start in range(0, size, bands):
-        state = model.move @ (model.move @ state).T + model.noise_covariance
-        states.append(state)
+        state = model.covariance_after(state)
         whole[start:, start : start + bands] = views[: size - start] @ state @ views[:bands].T
     blips = np.kron(np.eye(years), means @ model.blip_covariance @ means.T)
     whole = np.tril(whole) + np.tril(whole, -1).T + blips
 
-    joint = views @ (model.view @ states[0]).T
+    joint = views @ (model.view @ in_a_year).T
     joint[:bands] += means @ model.blip_covariance
     lives = pd.DataFrame(fit.population.exposure).replace(0, np.nan).ffill(axis=1).iloc[:, -1]
     deaths = lives.fillna(1e-9).to_numpy() * np.exp(fit.log_rates(1)[:, 0])
-    spread = model.view @ (model.view @ states[0]).T + model.blip_covariance + np.diag(1 / deaths)
+    spread = model.view @ (model.view @ in_a_year).T + model.blip_covariance + np.diag(1 / deaths)
     return fit.width**2 * whole, fit.width**2 * joint @ solve(spread, joint.T, assume_a="pos")

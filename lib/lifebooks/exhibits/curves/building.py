@@ -6,7 +6,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from lifebooks.core import Curve
+from lifebooks.basis.valuation import SAME_TIME_WITHIN_DAYS
+from lifebooks.core import Curve, Floats
 from lifebooks.curves.eu_2027 import Extrapolated
 from lifebooks.curves.quotes import TERMS, Quotes, Rules
 from lifebooks.curves.smith_wilson import SmithWilson
@@ -20,7 +21,7 @@ from lifebooks.workbook.book import Workbook
 _SHOWN = [1, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150]
 _SIDE = "the phasing in, the durations or the explorers"
 _HOW_OFTEN = {1: "once a year", 2: "twice a year"}
-_A_KINK = 0.03  # between a forward rate and both of its neighbours
+_A_KINK, _LEAST_KINK = 0.03, 0.01  # in a forward rate over one year, and over any span
 
 
 def market(book: Workbook, quotes: Quotes, rules: Rules, published: Published | None) -> None:
@@ -46,6 +47,9 @@ def market(book: Workbook, quotes: Quotes, rules: Rules, published: Published | 
         f"There are {len(quotes.terms)} quotes, from {quotes.terms[0]:g} to {quotes.terms[-1]:g} "
         f"years, taken as **{kind if quotes.coupons_per_year else 'zero-coupon rates'}**."
     )
+    day = p.valuation_date
+    if quotes.date and day and abs((quotes.date - day).days) > SAME_TIME_WITHIN_DAYS:
+        book.warn(f"The quotes are those of {quotes.date}, but the valuation is on {day}.")
     if published:
         book.say(
             f"They are the basic spot rates of {quotes.source} on {quotes.date}, from which the "
@@ -89,17 +93,26 @@ def liquid_forward(book: Workbook, fit: Extrapolated, llfr: float) -> None:
         f"{fit.rules.ultimate_force:.4%}, both compounded continuously."
     )
     book.compare("last liquid forward rate", llfr * 100, fit.last_liquid_forward_rate * 100, _SIDE)
-    forwards = np.diff(np.r_[0, fit.logs]) / np.diff(np.r_[0, fit.quotes.terms])
-    steps = np.diff(forwards)
-    is_kink = (steps[:-1] * steps[1:] < 0) & (
-        np.minimum(*np.abs([steps[:-1], steps[1:]])) > _A_KINK
-    )
-    is_kink = np.r_[False, is_kink, np.abs(steps[-1:]) > _A_KINK][: len(forwards)]
-    if is_kink.any():
+    if not fit.weights[0]:
         book.warn(
-            f"The forward rate jumps by over {_A_KINK * 100:g} points into term "
-            f"{listed(f'{term:g}' for term in fit.quotes.terms[is_kink])}. Is a quote mistyped?"
+            f"The first smoothing point, {terms[0]:g} years, has no weight. Were the weights meant "
+            "for a later point?"
         )
+    if len(kinks := _kinks(fit)):
+        book.warn(
+            f"The forward rate jumps on the way to term {listed(f'{term:g}' for term in kinks)}. "
+            "Is a quote near there mistyped, or in another unit?"
+        )
+
+
+def _kinks(fit: Extrapolated) -> Floats:
+    """The terms whose forward rate stands out from its neighbours on the same side."""
+    spans = np.diff(np.r_[0, fit.quotes.terms])
+    forwards = np.diff(np.r_[0, fit.logs]) / spans
+    over_last, over_next = np.diff(forwards), np.r_[-np.diff(forwards)[1:], np.nan]
+    apart = np.fmin(np.abs(over_last), np.abs(over_next))
+    is_kink = ~(over_last * over_next < 0) & (apart > np.maximum(_A_KINK / spans[1:], _LEAST_KINK))
+    return fit.quotes.terms[1:][is_kink] if len(forwards) > 1 else forwards[:0]
 
 
 def both(book: Workbook, curves: Mapping[str, Curve], quotes: Quotes, rules: Rules) -> None:

@@ -15,6 +15,7 @@ from lifebooks.inputs.markets.quotes import Published, read_quotes
 
 CASH_FLOWS = "sample:synthetic_cash_flows.csv"
 _CONVERGED_BY, _LEAST_PERIOD = 60, 40  # years
+_WIDELY_SPACED_FROM = 20  # years. From there, swaps are liquid five years apart or more.
 _OF_SMITH_WILSON = (
     *("ultimate_forward_rate", "volatility_adjustment", "last_liquid_point", "convergence_period"),
 )
@@ -29,7 +30,10 @@ def market(p: SimpleNamespace) -> tuple[Quotes, Rules, Published | None]:
         given["convergence_speed"] = _phased(p, published)
     if published:
         _require_as_published(p, published)
-        return quotes, replace(published.rules, **given | {"credit_adjustment": 0.0}), published
+        point = {"first_smoothing_point": p.last_liquid_point} if p.last_liquid_point else {}
+        rules = replace(published.rules, **point | given | {"credit_adjustment": 0.0})
+        span = 5 if rules.first_smoothing_point >= _WIDELY_SPACED_FROM else 1
+        return replace(quotes, forward_years=span), rules, published
     return quotes, replace(Rules(), **_points(p, quotes) | given), None
 
 

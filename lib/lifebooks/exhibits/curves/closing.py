@@ -23,6 +23,7 @@ def answer(book: Workbook, curves: Mapping[str, Curve], quotes: Quotes, rules: R
     value, change = results["value"], results["change"]["share"]
     old, new = (float(curves[name].spot(_QUOTED_TERM)) for name in METHODS)
     source = "synthetic quotes" if p.quotes.is_sample else quotes.source
+    source += f" of {quotes.date}" if quotes.date else ""
     whose = (
         "the cash flows" if p.cash_flows and not p.cash_flows.is_sample else "synthetic annuities"
     )

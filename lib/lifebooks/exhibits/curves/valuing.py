@@ -16,6 +16,7 @@ from lifebooks.plots import curves as plots
 from lifebooks.workbook.book import Workbook
 
 Revalue = Callable[..., pd.Series]
+_SOME = 0.2  # of the payments
 _EDGES = [-1, 10, 20, 30, 40, 60, np.inf]
 _BANDS = ["0 to 10", "over 10 to 20", "over 20 to 30", "over 30 to 40", "over 40 to 60", "over 60"]
 
@@ -34,17 +35,19 @@ def values(book: Workbook, value: pd.Series, flows: pd.Series, curves: Mapping[s
     )
     if p.cash_flows is None and not p.quotes.is_sample:
         book.warn("No cash_flows were given, so the values are those of synthetic annuities.")
-    if p.quotes.is_sample and p.cash_flows and not p.cash_flows.is_sample and not _is_a_run(book):
+    # The study knows whether another run's cash flows are synthetic, and says so itself.
+    is_a_run_s = p.cash_flows and p.cash_flows.name.startswith("@")
+    if p.quotes.is_sample and p.cash_flows and not p.cash_flows.is_sample and not is_a_run_s:
         book.warn("The quotes are synthetic. Give your own as quotes, or an EIOPA workbook.")
+    if (flows.index % 1).any() and (flows.abs()[flows.index < 1].sum() > _SOME * flows.abs().sum()):
+        book.warn(
+            "Much is paid within the first year, and is discounted at the one-year rate. The "
+            "curves have whole terms alone, so a shorter quote does not change that."
+        )
     for text in past_the_end(
         curves[p.method], lambda c: present_values(flows, c).sum(), "the value"
     ):
         book.warn(text)
-
-
-def _is_a_run(book: Workbook) -> bool:
-    """Whether the cash flows are another run's, of which the study knows if they are synthetic."""
-    return bool(book.parameters.cash_flows.name.startswith("@"))
 
 
 def by_term(book: Workbook, present: pd.DataFrame) -> None:
@@ -117,7 +120,8 @@ def _of_a_workbook(quotes: Quotes, rules: Rules) -> Iterator[_Guess]:
     point, years = rules.first_smoothing_point, quotes.forward_years or 1
     other = 1 if years > 1 else min(5, point)
     yield (
-        "EIOPA's workbook has no quotes past its last liquid point. So the 2027 curve takes the "
+        "EIOPA's workbook has no quotes past its last liquid point, and no weights. So the 2027 "
+        "curve takes the "
         f"forward rate from {point - years:g} to {point:g} years as its last liquid forward rate, "
         "where the real one also weighs longer swaps. Give quotes with weights for that.",
         f"The forward rate from {point - other:g} years",

@@ -8,7 +8,7 @@ import numpy as np
 from lifebooks import kinds
 from lifebooks.core import LifeTable
 from lifebooks.errors import InputError, listed
-from lifebooks.inputs import population as read
+from lifebooks.inputs.population import read_any_form
 from lifebooks.mortality.comparison import USUAL_MODELS, older_ages, unsuited
 from lifebooks.mortality.forecast import Closure
 from lifebooks.mortality.population import Population
@@ -39,20 +39,8 @@ def models(p: SimpleNamespace) -> tuple[Sequence[str], str]:
 
 def population(p: SimpleNamespace) -> Population:
     """From whichever form was given, cut to the ages and years to fit."""
-    if bool(p.deaths) != bool(p.exposures):
-        raise InputError("The parameters deaths and exposures go together. Give both.")
-    if bool(p.population) + bool(p.deaths) + bool(p.rates) > 1:
-        raise InputError("Give only one of population, deaths with exposures, and rates.")
-    years = p.years
-    if p.population:
-        held = read.read_population(p.population, p.sex)
-    elif p.deaths:
-        held = read.read_deaths_and_exposures(p.deaths, p.exposures, p.sex)
-    elif p.rates:
-        held = read.read_rates(p.rates, p.sex, p.nominal_population)
-    else:
-        held = read.read_us_rates(p.sex or "male", p.nominal_population)
-        years = years or (1950, held.years[-1])
+    held = read_any_form(p.population, p.deaths, p.exposures, p.rates, p.sex, p.nominal_population)
+    years = p.years or ((1950, held.years[-1]) if is_sample(p) else None)
     up_to_100 = (held.ages[0], min(held.ages[-1], max(100, held.ages[0] + 10)))
     return held.within(p.ages or up_to_100, years)
 

@@ -38,7 +38,7 @@ def records(book: Workbook, found: Histories, study: Period) -> None:
             f"No study_end was given, so it is the file's last date, {study.end}. Give the day up "
             "to which deaths are known."
         )
-    _left_out(book, found.left_out)
+    _left_out(book, found.left_out, spells.died.mean())
     ended = study.holds(spells.exit)
     exits = pd.crosstab(found.reasons[ended].astype(str), spells.died[ended])
     exits = exits.reindex(columns=[True, False], fill_value=0).rename_axis("Reason")
@@ -47,15 +47,16 @@ def records(book: Workbook, found: Histories, study: Period) -> None:
     _doubt_the_rows(book, found, study)
 
 
-def _left_out(book: Workbook, left_out: pd.DataFrame) -> None:
+def _left_out(book: Workbook, left_out: pd.DataFrame, share_dead: float) -> None:
     rows, deaths = (int(left_out[name].sum()) for name in ("rows", "deaths"))
     book.record({"left_out": {"rows": rows, "deaths": deaths, "by_cause": left_out["rows"]}})
     if rows:
         table = left_out.rename(columns=str.title).rename_axis("Left out since")
         book.table(table, "Records left out", ",d")
         book.warn(
-            f"{rows:,} faulty rows were left out, with {deaths:,} deaths. If faults are commoner "
-            "among the dead than among the living, A/E is too low."
+            f"{rows:,} faulty rows were left out, with {deaths:,} deaths. That is "
+            f"{deaths / rows:.0%} of them, against {share_dead:.0%} of the rows kept, so A/E may "
+            f"be too {'low' if deaths / rows > share_dead else 'high'}."
         )
 
 

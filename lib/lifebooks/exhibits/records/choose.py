@@ -22,7 +22,8 @@ def is_sample(p: SimpleNamespace) -> bool:
 def histories(p: SimpleNamespace) -> Histories:
     by = p.by or (synthetic.BY if is_sample(p) else ())
     leave_out = p.bad_records == "leave_out"
-    return read_histories(p.records, by, p.death_reasons or (), leave_out, p.study_end)
+    deaths, others = p.death_reasons or (), p.other_reasons or ()
+    return read_histories(p.records, by, deaths, leave_out, p.study_end, others)
 
 
 def period(p: SimpleNamespace, found: Histories) -> Period:

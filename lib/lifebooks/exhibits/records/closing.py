@@ -78,9 +78,9 @@ def _on_factors(tests: dict[str, Any]) -> list[str]:
     tested = {name: each["p_value"] for name, each in tests.items() if each["p_value"] is not None}
     tested = {name: chance for name, chance in tested.items() if name not in SLOPES}
     clear = " and ".join(NAMES.get(name, name) for name in tested if tested[name] < 0.05)
-    if not tested:
-        return []
-    return [f"Given the other factors, A/E differs by {clear or 'none of them'}."]
+    if clear:
+        return [f"Given the other factors, A/E differs by {clear}."]
+    return ["No factor clearly matters."] if tested else []
 
 
 def origins(book: Workbook, basis: Basis) -> None:

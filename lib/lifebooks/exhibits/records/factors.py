@@ -7,6 +7,7 @@ from lifebooks.basis.basis import Basis
 from lifebooks.errors import listed
 from lifebooks.exhibits.records import choose
 from lifebooks.exhibits.records.ratios import NAMES
+from lifebooks.inputs.portfolios.ratings import mark_of
 from lifebooks.plots import records as plots
 from lifebooks.records import synthetic
 from lifebooks.records.factors import LEVEL, SLOPES, Factors
@@ -53,6 +54,12 @@ def effects(book: Workbook, model: Factors | None) -> None:
 
 
 def _doubt(book: Workbook, model: Factors) -> None:
+    if len(model.revealing):
+        book.warn(
+            f"Nobody died with {_named(model.revealing)}, though many were expected to. That "
+            "column seems to change at death, so its effects mean nothing, and no rating is given."
+        )
+        return
     found = model.effects.drop(LEVEL)
     causes = {
         "no deaths": "Nobody died with {}, so that has no effect and is rated as the reference.",
@@ -85,7 +92,11 @@ def ratings(book: Workbook, rating: pd.Series, lives: Spells, ids: pd.Index, bas
         book.warn(
             f"{beyond:,} ratings were outside {RATINGS[0]} to {RATINGS[1]}, so were cut to it."
         )
-    against = lives.classes["sex"].astype(str).map({s: t.source for s, t in basis.tables.items()})
+    against = (
+        lives.classes["sex"]
+        .astype(str)
+        .map({s: mark_of(t, basis.year) for s, t in basis.tables.items()})
+    )
     columns = {"id": ids[lives.life], "mortality_rating": held, "rated_against": against}
     book.output("ratings.csv", pd.DataFrame(columns))
     book.record({"ratings": {"lives": len(held), "lowest": held.min(), "highest": held.max()}})

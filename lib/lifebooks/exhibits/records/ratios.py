@@ -122,6 +122,11 @@ def overall(book: Workbook, found: pd.Series, has_amounts: bool, chance: float) 
     table["Credible A/E"] = table["Credibility"] * (table["A/E"] - 1) + 1
     book.table(table, "Actual over expected deaths", ".1%")
     book.say(f"The basis expects {found['expected']:,.1f} deaths, and {found['deaths']:,.0f} died.")
+    if found["lives_high"] < 0.5 or found["lives_low"] > 2:
+        book.warn(
+            f"An A/E of {found['lives']:.0%} is far from any table that suits these lives. Are all "
+            "the deaths and all the survivors in the file, and is it the right table?"
+        )
 
 
 def _recorded(row: pd.Series, has_amounts: bool) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from lifebooks.exhibits.relational.closing import answer, checks, origins, published_case
 from lifebooks.exhibits.relational.cost import (
+    band,
     basis_and_doubts,
     credibility,
     dynamic_table,
@@ -23,6 +24,7 @@ from lifebooks.exhibits.relational.fits import (
 __all__ = [
     "against_reference",
     "answer",
+    "band",
     "basis_and_doubts",
     "both_methods",
     "checks",

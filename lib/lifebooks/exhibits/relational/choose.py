@@ -1,7 +1,7 @@
 """What workbook 03 takes where a parameter is `auto`, and which choices the data cannot meet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,7 +14,7 @@ from lifebooks.inputs.experience import read_experience
 from lifebooks.mortality.experience import Experience
 from lifebooks.mortality.relational import Relation
 from lifebooks.relating.reserves import Reserving
-from lifebooks.relating.standard import matched
+from lifebooks.relating.standard import matched, table_for
 from lifebooks.relating.statement import read_reserving
 
 PAPER_AGES = (18, 85)
@@ -68,6 +68,17 @@ def relation(p: SimpleNamespace, relations: Mapping[str, Relation], bic: pd.Seri
     if chosen not in usable:
         raise InputError(f"The relation {chosen} did not converge. Try another, or other ages.")
     return str(chosen)
+
+
+def band(p: SimpleNamespace, basis: Reserving) -> dict[str, LifeTable]:
+    """The two ends of the projection's band, closed and extended as it is."""
+    ends = {"lower": p.lower_projection, "upper": p.upper_projection}
+    if not any(ends.values()):
+        return {}
+    if not all(ends.values()):
+        raise InputError("Give both lower_projection and upper_projection, or neither.")
+    tables = {end: table_for(file, basis.experience.sex, p.sex) for end, file in ends.items()}
+    return {end: replace(basis, projection=table).future for end, table in tables.items()}
 
 
 def ages(basis: Reserving) -> tuple[int, list[int]]:

@@ -6,6 +6,8 @@ import pandas as pd
 
 from lifebooks.compensation.reserves import pension_factor
 from lifebooks.core import Floats, LifeTable
+from lifebooks.errors import InputError
+from lifebooks.exhibits.relational import choose
 from lifebooks.exhibits.relational.fits import OWN
 from lifebooks.mortality.relational import TITLES, Relation
 from lifebooks.plots import relational as plots
@@ -55,6 +57,22 @@ def dynamic_table(
     book.figure(
         plots.by_age(ratios, "The portfolio's q over the population's", "Ratio", 1),
         alt="Each relation's probability of death as a share of the population's, by age.",
+    )
+
+
+def band(book: Workbook, ends: Mapping[str, LifeTable], basis: Reserving, sex: str) -> None:
+    if not ends:
+        book.say("No band was given.")
+        return
+    age = choose.ages(basis)[0]
+    years = {end: float(table.expectation(age, basis.year)) for end, table in ends.items()}
+    if years["lower"] < years["upper"]:
+        raise InputError("The lower_projection is heavier than the upper one. Are they swapped?")
+    for end, table in ends.items():
+        book.output(f"{end}_table.csv", table.to_frame(), sex)
+    book.record({"band": years})
+    book.say(
+        f"At {age} the expectation runs from {years['upper']:.1f} to {years['lower']:.1f} years."
     )
 
 

@@ -14,7 +14,7 @@ from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import BLANKS, CellError, looks_like_date, read_dates
 from lifebooks.inputs.columns import own_names
 from lifebooks.inputs.formats.grid import Cells, Sheet, letter
-from lifebooks.inputs.meanings.options import add, lettered, option
+from lifebooks.inputs.meanings.options import add, date_order, lettered, option
 from lifebooks.inputs.meanings.words import says
 
 _TENOR = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(y|yrs?|years?|m|mos?|months?|w|wk|weeks?)?", re.I)
@@ -133,9 +133,7 @@ def cut_across(sheet: Sheet, found: Across) -> Block:
 def _days(sheet: Sheet, place: int, rows: Ints) -> list[date]:
     cells = sheet.columns[place].take(rows)
     try:
-        days = read_dates(
-            cells.text.to_pylist(), option(sheet.source, "dates", kinds.choice("dmy", "mdy"))
-        )
+        days = read_dates(cells.text.to_pylist(), date_order(sheet.source))
     except CellError as error:
         raise InputError(f"{sheet.place}, row {rows[error.index] + 1}: {error.cause}") from None
     if not days or None in days:

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifebooks import kinds
-from lifebooks.core import Curve
+from lifebooks.core import Bools, Curve
 from lifebooks.curves.quotes import SPEED, SWEDISH_SPEED, Quotes, Rules
-from lifebooks.errors import InputError
+from lifebooks.errors import InputError, in_runs
 from lifebooks.inputs import curves
-from lifebooks.inputs.block import cut_block, on_one_sheet
+from lifebooks.inputs.block import Block, cut_block, on_one_sheet
+from lifebooks.inputs.cells import Numbers
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.layouts import terms
 from lifebooks.inputs.layouts.header import find_header
 from lifebooks.inputs.meanings.options import add, option
-from lifebooks.inputs.meanings.words import fold, says
+from lifebooks.inputs.meanings.words import fold, says, times_a_year
 from lifebooks.inputs.records import Records, add_facts, typed
 from lifebooks.inputs.sheets import Document
 from lifebooks.inputs.surface import advice_to_keep
@@ -25,12 +26,11 @@ _RATES = (
     *("spot", "spot rate", "zero rate", "zero coupon rate"),
 )
 COLUMNS = (
-    Column("term", "number", low=0, high=150),
+    Column("term", "number", synonyms=("laufzeit", "maturite"), low=0, high=150),
     Column("rate", "rate", synonyms=_RATES),
     Column("weight", "share", False, 0.0, ("weights", "llfr weight"), quiet=True),
 )
 _TITLES = ("Coupon_freq", "LLP", "Convergence", "UFR", "alpha", "CRA", "VA")
-_WIDELY_SPACED_FROM = 20  # years. From there, swaps are liquid five years apart or more.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,11 @@ def read_quotes(
     document.takes("date", "compounding")
     sheet, header = on_one_sheet(document.sheets(), lambda s: find_header(s, COLUMNS), COLUMNS)
     block = terms.in_years(terms.on_the_date(cut_block(sheet, header, COLUMNS)))
+    if (unread := ~Numbers.where_possible(block.cells["term"]).filled).any():
+        raise InputError(
+            f"{sheet.place}: row {in_runs(block.rows[unread])} has no term in years, as 10 or 10Y "
+            f"is. To leave it out, {_without(block, unread)}."
+        )
     records = typed(block, COLUMNS)
     add_facts(records, COLUMNS)
     frame, source = records.frame, document.source
@@ -64,6 +69,14 @@ def read_quotes(
     if (repeats := frame["term"].duplicated(keep=False)).any():
         records.refuse(repeats, "term", f"the term repeats.{advice_to_keep(records, ['term'])}")
     if coupons_per_year is not None:
+        periods = frame["term"].to_numpy() * coupons_per_year
+        broken = np.abs(periods - periods.round()) > 0.01
+        records.refuse(
+            broken,
+            "term",
+            f"it is no whole number of coupons, at {coupons_per_year} a year. To leave such short "
+            f"quotes out, {_without(block, broken)}.",
+        )
         _doubt_the_kind(records, coupons_per_year)
     frame = frame.sort_values("term")
     weights = frame["weight"].to_numpy(float) if "weight" in records.given else None
@@ -79,12 +92,35 @@ def read_quotes(
     ), None
 
 
+def _without(block: Block, rows: Bools) -> str:
+    return add("rows=" + in_runs(block.rows[~rows]).replace(" ", ""))
+
+
+def _doubt_conventions(block: Block, coupons_per_year: int) -> None:
+    """What the sheet's titles and other columns say of its swaps."""
+    sheet = block.sheet
+    unused = (block.unused(place) for place in block.others if place not in block.settled)
+    texts = [block.headers["rate"], *sheet.remarks, *(w for each in unused for w in each.words)]
+    if day_count := next((text for text in texts if says(text, r"a(ct|ctual)? ?360")), None):
+        sheet.reading.warn(
+            f"{sheet.place} says '{day_count}', but each year's coupons were taken as the rate "
+            "itself. Multiply such rates by 365/360, which adds 4 basis points to a rate of 3%."
+        )
+    stated = {times_a_year(text): text for text in texts if times_a_year(text)}
+    if coupons_per_year and stated and coupons_per_year not in stated:
+        sheet.reading.warn(
+            f"{sheet.place} says '{next(iter(stated.values()))}', but coupons_per_year is "
+            f"{coupons_per_year}. It should be that of the fixed leg."
+        )
+
+
 def _doubt_the_kind(records: Records, coupons_per_year: int) -> None:
     sheet, header = records.block.sheet, records.block.headers["rate"]
     if coupons_per_year and "compounding" in sheet.source.options:
         raise InputError(
             f"{records.place}: compounding is for zero-coupon rates. Set coupons_per_year to 0."
         )
+    _doubt_conventions(records.block, coupons_per_year)
     about = " ".join([header, *sheet.remarks])
     if coupons_per_year and says(header, "spot|zero"):
         records.reading.warn(
@@ -126,7 +162,6 @@ def _from_eiopa(document: Document) -> tuple[Quotes, Published]:
         0,
         source=basic.source.split(",")[0],
         date=basic.date,
-        forward_years=5 if last >= _WIDELY_SPACED_FROM else 1,
     )
     credit = round(stated["CRA"] / 10_000, 10)
     return quotes, Published(curve, stated["alpha"], rules, credit, int(stated["Coupon_freq"]))

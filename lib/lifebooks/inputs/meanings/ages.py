@@ -14,7 +14,7 @@ from lifebooks.inputs.block import Block
 from lifebooks.inputs.cells import CellError, Numbers, looks_like_date, read_dates
 from lifebooks.inputs.columns import Column
 from lifebooks.inputs.formats.grid import DIGITS, Cells, pointer
-from lifebooks.inputs.meanings.options import add, option
+from lifebooks.inputs.meanings.options import add, date_order, option
 from lifebooks.inputs.meanings.words import fold, says
 from lifebooks.source import Source
 
@@ -95,7 +95,7 @@ def _from_births(block: Block, cells: Cells, valued_on: ValuedOn, can_be_exact: 
 
 def _births(block: Block, texts: list[str]) -> list[date | None]:
     source = block.sheet.source
-    order = option(source, "dates", kinds.choice("dmy", "mdy"))
+    order = date_order(source)
     if all(re.fullmatch(r"((19|20)\d\d)?", text) for text in texts):
         block.sheet.reading.warn(f"{block.sheet.place}: each year of birth was taken as 1 July.")
         return [date(int(text), 7, 1) if text else None for text in texts]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -36,10 +37,10 @@ def read_texts(block: Block, column: Column, columns: Iterable[Column]) -> Any:
     texts = words[:1000].to_pylist()  # any more, and one of these is not known
     if column.holds == "sex":
         known |= _meaning_of_m(block, column, columns)
-    for code, text in enumerate(texts):
-        if not is_blank(text) and fold(text) not in known:
-            advice = _advice(texts, text, choices)
-            raise CellError(cells.first_with(code), f"'{text}' is not known. {advice}")
+    if unknown := [text for text in texts if not is_blank(text) and fold(text) not in known]:
+        rows = np.flatnonzero(cells.among(unknown))
+        cause = f"'{unknown[0]}' is not known. {_advice(texts, unknown[0], choices)}"
+        raise CellError(rows[0], cause, rows)
     meanings = [None if is_blank(text) else known[fold(text)] for text in texts]
     return pa.array(meanings, pa.string()).take(codes).to_pandas()
 

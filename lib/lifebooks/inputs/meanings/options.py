@@ -28,6 +28,10 @@ def option(source: Source, name: str, kind: kinds.Kind) -> Any:
         raise InputError(f"{source.name}, option {name}: {error}") from None
 
 
+def date_order(source: Source) -> str | None:
+    return option(source, "dates", kinds.choice("dmy", "mdy"))
+
+
 def pairs(source: Source, name: str, example: str) -> list[tuple[str, str]]:
     """`a:b,c:d`, or a mapping. A comma with no colon after it belongs to the value before it."""
     given = source.options.get(name) or {}

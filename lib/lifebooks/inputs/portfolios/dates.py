@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lifebooks import kinds
 from lifebooks.core import Floats
 from lifebooks.errors import InputError
 from lifebooks.inputs.cells import CellError, is_blank, is_date, read_dates
 from lifebooks.inputs.meanings.ages import in_full
-from lifebooks.inputs.meanings.options import option
+from lifebooks.inputs.meanings.options import date_order
 from lifebooks.inputs.records import Records
 from lifebooks.records.spells import day_of
 
@@ -33,7 +32,7 @@ def read_days(records: Records, names: Sequence[str]) -> dict[str, Floats]:
     try:
         dates = read_dates(
             [text if read else "" for text, read in zip(texts, is_read, strict=True)],
-            option(source, "dates", kinds.choice("dmy", "mdy")),
+            date_order(source),
         )
     except CellError as error:
         name, code = owners[error.index]

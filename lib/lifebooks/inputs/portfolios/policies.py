@@ -18,7 +18,7 @@ def read_policies(
     is_exact = contract.continuous
     columns = [
         Column("id", "id"),
-        Column("age", "age", synonyms=("date of birth", "dob"), exact=is_exact, fractions=is_exact),
+        Column("age", "age", exact=is_exact, fractions=is_exact),
         Column("state", "text", False, contract.states[0], ("current state", "status")),
         Column("scale", "number", False, 1.0, ("units", "size"), low=0),
         Column("premium", "amount", False, synonyms=("annual premium", "yearly premium")),

@@ -11,13 +11,13 @@ from lifebooks.core import Bools
 from lifebooks.errors import InputError, in_runs, listed
 from lifebooks.inputs.cells import looks_like_date
 from lifebooks.inputs.columns import SYNONYMS, Column
-from lifebooks.inputs.journal import Fact
+from lifebooks.inputs.journal import Fact, depends_on_the_day
 from lifebooks.inputs.meanings.frequencies import is_a_frequency
 from lifebooks.inputs.meanings.options import add
 from lifebooks.inputs.meanings.statuses import CURRENCY
 from lifebooks.inputs.meanings.words import fold, says
 from lifebooks.inputs.portfolios.dates import UNREADABLE, read_days
-from lifebooks.inputs.portfolios.exits import read_exits
+from lifebooks.inputs.portfolios.exits import doubt_exits, read_exits
 from lifebooks.inputs.portfolios.pensions import column_named
 from lifebooks.inputs.records import Records, read_records
 from lifebooks.records.exposure import MEASURES
@@ -28,12 +28,12 @@ from lifebooks.source import Reference
 
 MAX_VALUES = 60
 ALWAYS_SHOWN = ("sex", "age", "year", "amount", "amount_band")
-_BIRTH = ("birth date", "birth", *SYNONYMS["birth_date"])
+_BIRTH = ("birth date", "birth", "geburtsdatum", "date de naissance", *SYNONYMS["birth_date"])
 _ENTRY = (
     *("entry", "date of entry", "start", "start date", "commencement date", "inception date"),
     *("issue date", "date of commencement"),
 )
-_EXIT = ("exit", "date of exit", "end date", "termination date", "date of leaving", "term date")
+_EXIT = ("exit", "date of exit", "end date", "termination date", "date of leaving", "date left")
 _REASON = ("reason", "exit type", "exit cause", "reason for exit", "termination reason", "status")
 _AMOUNT = ("annual amount", "pension", "annual pension", "annuity", "annual annuity", "benefit")
 COLUMNS = (
@@ -46,6 +46,7 @@ COLUMNS = (
     Column("date_of_death", "text", False, synonyms=("death date", "dod", "date died")),
     Column("amount", "amount", False, synonyms=_AMOUNT),
 )
+_MONEY = r"amount|pension|annuity|benefit|sum (assured|insured)|\w*rente|montant|importe|pensao"
 _DATES = ("date_of_birth", "entry_date", "exit_date", "date_of_death")
 _TAKEN = {"age", "ages", "year", "all", *MEASURES, *TOTALS}  # the cells' own columns
 
@@ -70,6 +71,7 @@ def read_histories(
     death_reasons: Sequence[str] = (),
     leave_out: bool = False,
     until: datetime.date | None = None,
+    other_reasons: Sequence[str] = (),
 ) -> Histories:
     """A faulty record is refused, unless `leave_out` drops its life. `until` ends the study."""
     records = read_records(reference, COLUMNS)
@@ -97,6 +99,7 @@ def read_histories(
     faults = {cause: rows for cause, rows in faults.items() if rows.any()}
     kept, left_out = _without(records, spells, faults, leave_out)
 
+    doubt_exits(records, exits, days, life, day_of(until or datetime.date.today()), other_reasons)
     _doubt_amounts(records)
     lives = f"{len(ids):,}"
     records.reading.facts.append(Fact.of("Different ids", lives, f"{lives} ids"))
@@ -107,6 +110,8 @@ def read_histories(
 def _impossible(spells: Spells, among: Bools, until: datetime.date | None) -> dict[str, Bools]:
     part, today = spells.where(among), day_of(datetime.date.today())
     dates = np.r_[part.entry, part.exit]
+    if ((dates > today) & (dates < OPEN)).any():
+        depends_on_the_day()
     last_day = day_of(until) if until else int(dates[dates <= today].max(initial=-OPEN))
     found = {}
     for cause, rows in impossible(part, last_day, today).items():
@@ -180,7 +185,7 @@ def _doubt_amounts(records: Records) -> None:
     block = records.block
     for column in (block.unused(place) for place in block.others if place not in block.settled):
         if "amount" not in records.given:
-            if says(column.label, "amount|pension|annuity") and not says(column.label, "type|date"):
+            if says(column.label, _MONEY) and not says(column.label, "type|date|no|number|code"):
                 records.reading.warn(
                     f"{records.place} has no amount. If '{column.label}' is it, "
                     f"{add(f'columns=amount:{column.pointer}')}."
