@@ -1,6 +1,7 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 from statsmodels.genmod.families import Poisson
@@ -14,6 +15,7 @@ from lifebooks.mortality.closure import METHODS, close
 from lifebooks.mortality.experience import Experience
 from lifebooks.mortality.laws import fit_law
 from lifebooks.mortality.whittaker import graduate
+from notebook_runs import published_file
 
 AGES = np.arange(30, 100)
 MARKET = read_experience("sample:portugal_market_experience.csv", True).fitted_on((18, 100))
@@ -139,3 +141,12 @@ def test_herculano_table_9():
 def test_impossible_experience_is_refused(deaths, exposure, cause):
     with pytest.raises(InputError, match=cause):
         Experience(AGES, np.full(70, deaths), np.full(70, exposure)).fitted_on(None)
+
+
+def test_it_matches_r_s_wh():
+    data = read_experience(published_file("wh_1d_data.csv"))
+    theirs = pd.read_csv(published_file("wh_1d_fit.csv"))
+    assert graduate(data).smoothing == pytest.approx(9327.39, rel=1e-3)
+    ours = graduate(data, 9327.39)
+    assert ours.log_rates == pytest.approx(theirs["y_hat"].to_numpy(), abs=1e-6)
+    assert ours.standard_errors == pytest.approx(theirs["std_y_hat"].to_numpy(), abs=1e-6)

@@ -64,6 +64,12 @@ def _fill_bits(bits: Words, seed: int, scenario: int) -> None:
 
 
 @inlined
+def _surviving(q: float, cause_share: float, cause_left: float) -> float:
+    """The chance of living a year, once breakthroughs have cut one cause's share of `q`."""
+    return 1.0 - min(1.0, q * (1.0 - cause_share * (1.0 - cause_left)))
+
+
+@inlined
 def _fill_survival(
     alive: Floats, rates: Rates, cohort: uint64 | int, scale: Floats, cause_left: Floats, start: int
 ) -> None:
@@ -74,10 +80,8 @@ def _fill_survival(
         if q[cohort, t] >= 1.0:
             alive[t + uint64(1) :] = 0.0
             break
-        cured = rates.cause_share[place + t] * (1.0 - cause_left[t])
-        left *= 1.0 - min(
-            1.0, q[cohort, t] * scale[t, uint64(rates.band[place + t])] * (1.0 - cured)
-        )
+        scaled = q[cohort, t] * scale[t, uint64(rates.band[place + t])]
+        left *= _surviving(scaled, rates.cause_share[place + t], cause_left[t])
         alive[t + uint64(1)] = left
 
 
@@ -87,14 +91,24 @@ def expected_block(
 ) -> Floats:
     """For each scenario, the value expected over the deaths, if nobody dies before `start`."""
     cohorts, years = pool.by_cohort.shape
-    alive, by_year, values = np.empty((cohorts, years + 1)), np.empty(years), np.empty(len(scale))
+    alive, by_year, values = np.zeros((cohorts, years + 1)), np.empty(years), np.empty(len(scale))
+    alive[:, : start + 1] = 1.0
+    # After certain death a cohort's survival is nil in every scenario, and need not be visited.
+    ends = np.full(cohorts, years, uint64)
+    for row in range(cohorts):
+        for t in range(years - 1, start - 1, -1):
+            if rates.q[pool.cohorts[row], t] >= 1.0:
+                ends[row] = t
     for s in range(len(scale)):
         # A total for each year lets the compiler use vectors without reordering a sum.
         by_year[:] = 0.0
         for row in range(uint64(cohorts)):
-            _fill_survival(
-                alive[row], rates, uint64(pool.cohorts[row]), scale[s], cause_left[s], start
-            )
+            cohort, left = uint64(pool.cohorts[row]), 1.0
+            place = uint64(rates.place[cohort])
+            for t in range(uint64(start), ends[row]):
+                q = rates.q[cohort, t] * scale[s, t, uint64(rates.band[place + t])]
+                left *= _surviving(q, rates.cause_share[place + t], cause_left[s, t])
+                alive[row, t + uint64(1)] = left
             for t in range(uint64(years)):
                 by_year[t] += pool.by_cohort[row, t] * alive[row, t]
         for couple in range(len(pool.couples)):
@@ -273,9 +287,9 @@ def one_year_block(
     for s in range(len(scale)):
         for cohort in range(uint64(cohorts)):
             place = rates.place[cohort]
-            cured = rates.cause_share[place] * (1.0 - cause_left[s, 0])
-            q = min(1.0, rates.q[cohort, 0] * scale[s, 0, rates.band[place]] * (1.0 - cured))
-            bars[cohort] = uint64((1.0 - q) * _UNIT * (rates.q[cohort, 0] < 1.0))
+            q = rates.q[cohort, 0] * scale[s, 0, rates.band[place]]
+            lives = _surviving(q, rates.cause_share[place], cause_left[s, 0])
+            bars[cohort] = uint64(lives * _UNIT * (rates.q[cohort, 0] < 1.0))
             _fill_survival(alive[cohort], rates, cohort, scale[s], cause_left[s], 1)
         _fill_bits(bits, seed, first + s)
         values[s] = _released(book, bits, bars, alive)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -158,6 +159,7 @@ class Numbers:
 
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _TIME_OF_DAY = re.compile(r"[T ]\d{1,2}:\d{2}.*$")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _LATEST_YEAR = 2200  # a larger number is one of Excel's days
@@ -165,6 +167,9 @@ _LATEST_YEAR = 2200  # a larger number is one of Excel's days
 
 def _date_readings(cell: str) -> dict[str, date]:
     """The date that a cell gives under each order of day and month in which it is valid."""
+    if _ISO.fullmatch(cell):  # as most are, and several times sooner
+        with suppress(ValueError):
+            return dict.fromkeys(("dmy", "mdy"), date.fromisoformat(cell))
     text = _TIME_OF_DAY.sub("", cell.strip().lower().removesuffix(".0").replace("t0", " 0"))
     if re.fullmatch(r"\d{4,5}", text) and int(text) > _LATEST_YEAR:
         return dict.fromkeys(("dmy", "mdy"), _EXCEL_DAY_ZERO + timedelta(days=int(text)))

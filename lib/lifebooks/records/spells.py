@@ -120,9 +120,6 @@ class Spells:
     def deaths_in(self, period: Period) -> Bools:
         return self.died & period.holds(self.exit)
 
-    def in_force_after(self, period: Period) -> Bools:
-        return (self.entry < period.after) & (self.exit >= period.after)
-
     def in_order(self) -> Ints:
         """The rows by life, and within a life by time."""
         return np.lexsort((self.died, self.exit, self.entry, self.life))

@@ -1,5 +1,6 @@
 """A notebook's record: it checks the parameters, shows what is found, and writes it at the end."""
 
+import gc
 import json
 import os
 from base64 import b64encode
@@ -40,6 +41,9 @@ class Workbook:
         given = {key: namespace[key] for key in (*accepted, *audit.injected_names(namespace))}
         values = kinds.parse_all(accepted, given)
         use_one_blas_thread()
+        if os.environ.get(markup.FOR_A_REPORT):
+            gc.freeze()  # what was imported stays, so the collector need not go through it again
+            gc.set_threshold(100_000)
         self.parameters = SimpleNamespace(**values)
         self.results: dict[str, Any] = {}
         self._folder = Path(values.pop("output_dir", None) or _interactive_folder(name))
@@ -117,7 +121,7 @@ class Workbook:
         widget, image = explorer.explorer(draw, controls)
         live = widget._repr_mimebundle_()
         if in_report and os.environ.get(markup.FOR_A_REPORT):
-            live[markup.FRAMES] = explorer.frames(draw, controls, in_report)
+            live[markup.FRAMES] = explorer.frames(draw, controls, in_report, image)
         _show_image(image, alt, live, caption=f"{explorer.settings(controls)}.")
 
     def progress(self, share: float, text: str = "Simulating") -> None:

@@ -15,10 +15,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 Chart = Figure | Axes | np.ndarray  # pandas gives an array of axes for several panels
 
-_FRAMES = 9
+_FRAMES = 6  # steps across a slider in a report
 _WIDE = {"style": {"description_width": "170px"}, "layout": {"width": "min(560px, 95%)"}}
 
 
@@ -33,7 +34,12 @@ def png(chart: Chart, dpi: int = 150) -> bytes:
             figure.set_layout_engine("tight")
     stream = io.BytesIO()
     figure.set_dpi(dpi)
-    FigureCanvasAgg(figure).print_png(stream)  # savefig would lay the figure out twice
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # savefig would lay the figure out twice
+    pixels = canvas.buffer_rgba()
+    image = Image.frombuffer("RGBA", pixels.shape[1::-1], pixels, "raw", "RGBA", 0, 1)
+    is_opaque = figure.get_facecolor()[3] == 1
+    (image.convert("RGB") if is_opaque else image).save(stream, "PNG", compress_level=3)
     return stream.getvalue()
 
 
@@ -99,18 +105,26 @@ def _collecting_afterwards() -> Iterator[None]:
 
 
 def frames(
-    draw: Callable[..., Chart], controls: Mapping[str, widgets.Widget], name: str
+    draw: Callable[..., Chart], controls: Mapping[str, widgets.Widget], name: str, first: bytes
 ) -> dict[str, Any]:
-    """Images at even steps of one slider, its start among them, with the other controls still."""
+    """Images at even steps of one slider, its start among them, with the other controls still.
+
+    `first` is the image at the start.
+    """
     moved, start = controls[name], {key: control.value for key, control in controls.items()}
     stride = moved.step * max(np.ceil((moved.max - moved.min) / moved.step / _FRAMES), 1)
     steps = np.round(moved.value + stride * np.arange(-_FRAMES, _FRAMES + 1), 10)
     values = [type(moved.value)(each) for each in steps if moved.min <= each <= moved.max]
+    at_start = int(np.abs(np.array(values) - moved.value).argmin())
+    images = [
+        first if place == at_start else png(draw(**start | {name: value}), 110)
+        for place, value in enumerate(values)
+    ]
     return {
         "label": moved.description,
         "readouts": [format(value, moved.readout_format) for value in values],
-        "start": int(np.abs(np.array(values) - moved.value).argmin()),
-        "images": [b64encode(png(draw(**start | {name: v}), 110)).decode() for v in values],
+        "start": at_start,
+        "images": [b64encode(image).decode() for image in images],
         "still": settings({key: each for key, each in controls.items() if key != name}),
     }
 

@@ -96,10 +96,6 @@ def image(png_base64: str, alt: str) -> str:
     return f'<img src="{source}" alt="{escape(alt)}" width="740">'
 
 
-def text_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return table(title, header, rows, [False] * len(header))
-
-
 def answer(summary: dict[str, Any]) -> str:
     """The key figures, the sentences and the warnings of a workbook's summary."""
     figures = "".join(

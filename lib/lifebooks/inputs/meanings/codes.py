@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from lifebooks.errors import suggest
 from lifebooks.inputs.block import Block
@@ -31,7 +30,9 @@ def read_texts(block: Block, column: Column, columns: Iterable[Column]) -> Any:
     cells, source = block.cells[column.name], block.sheet.source
     choices = column.choices or (SEXES if column.holds == "sex" else None)
     if not choices:
-        return pc.if_else(cells.filled, cells.text, None).to_pandas()
+        # Not by Arrow's if_else, which in some versions garbles text that is a slice of a column.
+        places = pa.array(np.arange(len(cells)), mask=~cells.filled)
+        return (cells.text.take(places) if places.null_count else cells.text).to_pandas()
     known = spelt_out(choices, source)
     words, codes = cells.distinct
     texts = words[:1000].to_pylist()  # any more, and one of these is not known
