@@ -4,7 +4,7 @@
 #
 # Every file whose name starts with sample: is synthetic. Put your own in its place, one at a time,
 # as in data/my_records.csv, and run again: only what rests on that file is redone. Each is named
-# once, and the data folder has a copy of each to show its columns.
+# once. The copies in the data folder only show the columns: sample: reads the installed ones.
 #
 # Paths are taken from this file's folder. @run/file is another run's output. &name marks an entry,
 # and *name repeats it. For a workbook's parameters, try: lifebooks run 05 --help
@@ -17,7 +17,7 @@ basis:
   valuation_date: &today 2025-12-31
   curve: "@09_curve/curve.csv"
 
-# Are our lives dying as the table that we now use expects?
+# Are our lives dying as the table that we have used so far expects?
 00_experience_study:
   records: sample:synthetic_records.csv
   study_start: 2016-01-01
@@ -27,7 +27,8 @@ basis:
   table_year: 2001
   improvement: 1.5%
 
-# How fast will the country's mortality fall?
+# How fast will the country's mortality fall? The Human Mortality Database gives two files: for
+# those, write deaths: and exposures: in place of population:, both here and in workbook 05.
 08_men: &improvement
   workbook: 08_mortality_improvement
   population: &population sample:synthetic_population.csv
@@ -68,7 +69,8 @@ basis:
   upper_projection: "@08_women/upper_table.csv"
   static_table: "@01_women/life_table.csv"
 
-# The curve. For an EIOPA workbook, give it as quotes and take out the four lines after that.
+# The curve. For an EIOPA workbook, give it as quotes, with #currency=GBP or the like after its
+# name unless it is for euros, and take out the four lines after that.
 09_curve: &curve
   workbook: 09_discount_curves
   quotes: sample:synthetic_swap_quotes.csv
@@ -84,11 +86,11 @@ basis:
 09_discount_curves: {<<: *curve, cash_flows: "@05_longevity_capital/cash_flows.csv"}
 
 05_longevity_capital:
-  annuitants: {path: sample:synthetic_in_force.csv, ages: nearest_birthday}
+  annuitants: sample:synthetic_in_force.csv#ages=nearest_birthday
   population: *population
   trend_model: adaptive
   run_off: full
-  risk_margin_curve: "@09_curve/basic_curve.csv"
+  risk_margin_curve: "@09_curve/basic_curve.csv"  # Change it with the basis's curve.
   currency: *currency
 
 # Take out any of these three that you have no business for.

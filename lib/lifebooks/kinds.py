@@ -57,8 +57,9 @@ def number(low: float = -math.inf, high: float = math.inf) -> Kind:
         parsed = to_number(value)
         if not low <= parsed <= high:
             as_percent = high <= 10 and "%" not in str(value) and low <= parsed / 100 <= high
-            hint = f" For {parsed:g}%, write {parsed / 100:g} or {parsed:g}%." * as_percent
-            raise InputError(f"{value} is outside {low:,.12g} to {high:,.12g}.{hint}")
+            hint = f" For {parsed:g}%, write {parsed / 100:g} or {parsed:g}%."
+            cause = f"{value} is outside {low:,.12g} to {high:,.12g}."
+            raise InputError(cause + hint if as_percent else cause)
         return parsed
 
     return Kind(parse, _bounded("number", low, high))
@@ -131,7 +132,9 @@ def list_of(kind: Kind, least: int = 1) -> Kind:
         items = [value] if isinstance(value, Mapping) else items
         parsed = tuple(kind.parse(item) for item in items if item is not None and str(item).strip())
         if len(parsed) < least:
-            raise InputError(f"The list needs at least {least} item{'s' * (least > 1)}.")
+            raise InputError(
+                f"The list needs at least {least} {'item' if least == 1 else 'items'}."
+            )
         if any(item in parsed[:place] for place, item in enumerate(parsed)):
             raise InputError(f"{value!r} names an item twice.")
         return parsed

@@ -31,6 +31,14 @@ def board(tmp_path, write):
     return board
 
 
+def test_a_variant_that_changes_nothing_is_never_taken_for_the_base(tmp_path, write):
+    study = write("07: {curve: 3%}\nvariants: {low: {basis: {curve: 2%}}}", "study.yaml")
+    planned = plan([], {}, Path(study), tmp_path)
+    write_index(planned, {}, tmp_path)
+    assert planned.base == "base"
+    assert "The variant low changes none" in (tmp_path / "index.html").read_text("utf-8")
+
+
 def test_it_opens_with_the_variants_and_each_warning_of_this_run_once(board):
     page = board({FIVE: Outcome(kept=True), LOW: Outcome()})
     assert ">110 (+10.0%)<" in page

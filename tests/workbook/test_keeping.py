@@ -133,6 +133,29 @@ def test_force_and_an_edited_copy_always_run(home):
     assert f"{SEVEN}: done" in run(home, "--force").stdout
     edit(home / NOTEBOOK, "## Limits", "## Our limits")
     assert all(f"{SEVEN}: done" in run(home).stdout for _ in range(2))
+    for page in ("index.html", f"{SEVEN}/report.html"):
+        assert "or older cop" in (home / "reports" / page).read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_a_run_follows_another_s_output_that_it_names_by_path(tmp_path, write):
+    def premium(rate):
+        reader = "07: {curve: reports/09_discount_curves/curve.csv}"
+        write(f"09: {{ultimate_forward_rate: {rate}}}\n{reader}", "study.yaml")
+        run(tmp_path)
+        stored = tmp_path / "reports" / SEVEN / "results.json"
+        return stored.exists() and json.loads(stored.read_bytes())["results"]["premium"]
+
+    premium("3%")
+    assert premium("3%") < premium("2%") == premium("2%")
+
+
+@pytest.mark.slow
+def test_what_an_older_run_left_feeds_nothing(tmp_path, write):
+    (tmp_path / "reports/09_discount_curves").mkdir(parents=True)
+    write("term,spot\n1,3%", "reports/09_discount_curves/old.csv")
+    write("09:\n07: {curve: '@09/old.csv'}", "study.yaml")
+    assert "not found among what that run wrote" in run(tmp_path).stderr
 
 
 @pytest.mark.slow

@@ -49,6 +49,7 @@ def test_large_key_figures_are_in_millions():
 
 def test_a_python_warning_reaches_the_report_without_the_machine_s_path():
     printed = warnings.formatwarning("overflow in exp", RuntimeWarning, __file__, 1)
+    printed = f"Matplotlib created a temporary cache directory at {__file__}\n{printed}"
     cell = new_code_cell(outputs=[new_output("stream", name="stderr", text=printed)])
     html = report_html(new_notebook(cells=[cell]), "own")
-    assert "<pre>RuntimeWarning: overflow in exp\n</pre>" in html
+    assert "<pre>\nRuntimeWarning: overflow in exp\n</pre>" in html

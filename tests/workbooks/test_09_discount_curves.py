@@ -89,7 +89,9 @@ def test_an_eiopa_workbook_gives_its_own_curve_and_rules(tmp_path, options):
     assert results["spot"]["eu_2027"][:10] == pytest.approx(printed.spots[:10], abs=1e-4)
     assert results["rules"]["convergence_speed"] == (0.4 if "SEK" in options else 0.11)
     assert "no quotes past its last liquid point" in warnings_of(results)
-    other = results_of("09", quotes=file, last_liquid_point=8, valuation_date="2025-12-31")
+    changed = {"last_liquid_point": 8, "valuation_date": "2025-12-31", "currency": "GBP"}
+    other = results_of("09", quotes=file, **changed)
+    assert "Add #currency=GBP" in warnings_of(other)
     assert "refit" not in other["smith_wilson"] and other["rules"]["first_smoothing_point"] == 8
     assert "those of 2022-12-31" in warnings_of(other)
     with pytest.raises(InputError, match="already have a credit_adjustment"):
@@ -124,6 +126,12 @@ def test_quarters_become_years_and_short_quotes_can_be_left_out(write):
     assert list(read_cash_flows(write("Quarter,Net\n1,5\n6,5")).index) == [0.25, 1.5]
     sheet = write("Tenor,Mid\nON,2%\n6M,2%\n1Y,2%\n18M,2%\n20Y,3%")
     assert list(by_the_advice(read_quotes, sheet)[0].terms) == [1, 20]
+
+
+def test_05_warns_of_a_risk_margin_s_curve_that_was_left_behind(write):
+    given = {"annuitants": write("id,sex,age,annual_amount\nA,M,70,1"), "scenarios": 20}
+    results = results_of("05", **given, table_male="soa:2338", curve="1%", risk_margin_curve="3%")
+    assert "2.0 points below the risk_margin_curve" in warnings_of(results)
 
 
 def test_calendar_years_are_no_times(write):

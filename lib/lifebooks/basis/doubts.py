@@ -155,7 +155,7 @@ class Doubts:
         def is_overruled(each: Mortality) -> bool:
             return each.improvement is not None and each.picked_year not in (None, each.table_year)
 
-        for each in filter(is_overruled, self.basis.mortality.values()):
+        if each := next(filter(is_overruled, self.basis.mortality.values()), None):
             own = self.basis.changed(
                 lambda m: replace(m, table_year=m.picked_year) if is_overruled(m) else m
             )
@@ -164,7 +164,6 @@ class Doubts:
                 f"improved from the table_year, {each.table_year}. Make the two agree."
                 + self._effect("Improving from the table's own year", own)
             )
-            return
 
     def unimproved(self) -> Iterator[str]:
         year = self.basis.year or RECENT_YEAR

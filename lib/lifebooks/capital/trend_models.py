@@ -153,14 +153,16 @@ def band_edges(ages: Ints, band: int) -> Ints:
 
 def _band_rates(history: Population, edges: Ints) -> Floats:
     """q by band and year, on a fixed mix of ages, lest a large cohort be taken for a trend."""
-    for x, t in np.argwhere(history.exposure <= 0)[:1]:
+    if len(wrong := np.argwhere(history.exposure <= 0)):
+        x, t = wrong[0]
         raise InputError(
             f"{history.source} has no rate at age {history.ages[x]} in {history.years[t]}. "
             "Narrow history_ages or history_years."
         )
     mix = history.exposure.mean(axis=1, keepdims=True)
     deaths = np.add.reduceat(mix * history.deaths / history.exposure, edges[:-1] - edges[0])
-    for band, t in np.argwhere(deaths == 0)[:1]:
+    if len(wrong := np.argwhere(deaths == 0)):
+        band, t = wrong[0]
         raise InputError(
             f"{history.source} has no deaths at ages {edges[band]}-{edges[band + 1] - 1} in "
             f"{history.years[t]}. Use a wider age_band, or narrow history_ages."

@@ -67,7 +67,8 @@ def pension_factor(
     already reached. An orphan's stops at 25.
     """
     types = np.asarray(beneficiary)
-    for unknown in types[~np.isin(types, TYPES)][:1]:
+    if len(wrong := types[~np.isin(types, TYPES)]):
+        unknown = wrong[0]
         raise InputError(f"'{unknown}' is not a type of beneficiary. {suggest(unknown, TYPES)}")
     to_step = np.maximum(STEP_AGE - table.ages, 0)
     rise = annuity(table, curve, table.ages, year=year, deferral=to_step, per_year=12)

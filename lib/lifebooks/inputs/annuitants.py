@@ -172,6 +172,7 @@ def read_cause_shares(reference: Reference) -> tuple[tuple[Ints, Ints], tuple[Fl
     for surface in (men, women):
         if surface.values.shape[1] > 1:
             raise InputError(f"{surface.name}: give one share for each age, not one for each year.")
-        for row, _ in np.argwhere(np.isnan(surface.values))[:1]:
+        if len(wrong := np.argwhere(np.isnan(surface.values))):
+            row, _ = wrong[0]
             raise InputError(f"{surface.name}: the share at age {surface.ages[row]} is blank.")
     return (men.ages, women.ages), (men.values[:, 0], women.values[:, 0])

@@ -1,5 +1,6 @@
 """The table on a sheet: the cells of each of our columns, in the rows that are data."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -154,8 +155,8 @@ def _positions(
                 f"Add #{' or #'.join(choices)} to the file's name."
             )
     positions = {name: places[0] for name, places in found.items()}
-    for place in {at for at in positions.values() if list(positions.values()).count(at) > 1}:
-        raise InputError(f"{sheet.place}: column {letter(place)} is given for two of ours.")
+    if twice := [at for at, uses in Counter(positions.values()).items() if uses > 1]:
+        raise InputError(f"{sheet.place}: column {letter(twice[0])} is given for two of ours.")
     return positions, frozenset(dated)
 
 

@@ -40,7 +40,8 @@ def is_blank(cell: str) -> bool:
 def refuse_errors(cells: Cells) -> None:
     if b"#" not in cells.run_together:
         return
-    for index in np.flatnonzero(cells.among(ERRORS))[:1]:
+    if len(wrong := np.flatnonzero(cells.among(ERRORS))):
+        index = wrong[0]
         if cells[index] == UNSAVED:
             cause = "the formula's result was never saved. Open the file in Excel and save it."
             raise CellError(index, cause)
@@ -116,7 +117,8 @@ class Numbers:
         numbers = cls.where_possible(cells)
         unread = np.flatnonzero(~numbers.filled & cells.filled)
         blank = Cells(pc.utf8_lower(cells.take(unread).text)).among(BLANKS)
-        for index in unread[~blank][:1]:
+        if len(wrong := unread[~blank]):
+            index = wrong[0]
             raise CellError(index, f"'{cells[index]}' is not a number.")
         return numbers
 
@@ -141,15 +143,16 @@ class Numbers:
     def values(self, mark: str | None) -> Floats:
         """The numbers under one decimal mark; with none, they must not depend on it."""
         point, comma, filled = self.with_point, self.with_comma, self.filled
-        if mark is None:
-            for i in np.flatnonzero(filled & (point != comma))[:1]:
-                raise CellError(
-                    i,
-                    f"'{self.cells[i]}' is ambiguous: it could be {point[i]:.15g} or "
-                    f"{comma[i]:.15g}. Add #decimal=point or #decimal=comma to the file's name.",
-                )
+        if mark is None and len(wrong := np.flatnonzero(filled & (point != comma))):
+            i = wrong[0]
+            raise CellError(
+                i,
+                f"'{self.cells[i]}' is ambiguous: it could be {point[i]:.15g} or "
+                f"{comma[i]:.15g}. Add #decimal=point or #decimal=comma to the file's name.",
+            )
         values = comma if mark == "comma" else point
-        for i in np.flatnonzero(filled & np.isnan(values))[:1]:
+        if len(wrong := np.flatnonzero(filled & np.isnan(values))):
+            i = wrong[0]
             raise CellError(
                 i,
                 f"'{self.cells[i]}' does not use the decimal {mark} that the column is read "

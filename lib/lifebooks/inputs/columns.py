@@ -98,7 +98,8 @@ def ignored_places(header: Sequence[str], source: Source) -> set[int]:
 
 
 def require_known(source: Source, names: Sequence[str]) -> None:
-    for ours in sorted(own_names(source).keys() - set(names)):
+    if unknown := own_names(source).keys() - set(names):
+        ours = min(unknown)
         raise InputError(f"{source.name}: no column is called '{ours}'. {suggest(ours, names)}")
 
 

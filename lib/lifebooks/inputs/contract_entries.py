@@ -101,7 +101,7 @@ def read_entries(top: Entry, key: str, keys: Sequence[str], needed: Sequence[str
     entries = []
     for number, item in enumerate(items, 1):
         named = [str(item[k]) for k in ("from", "to", "state") if type(item) is dict and k in item]
-        place = f"{top.place}, {key[:-1]} {number}" + f" ({' → '.join(named)})" * bool(named)
+        place = f"{top.place}, {key[:-1]} {number}" + (f" ({' → '.join(named)})" if named else "")
         entries.append(Entry.of(item, place, keys, needed))
     return entries
 

@@ -153,6 +153,7 @@ def eiopa(document: Document, with_va: bool) -> tuple[Records, str, date | None,
     block = Block(sheet, dict.fromkeys(cells, ""), cells, rows + 1)
     records = typed(block, [TERM, replace(_COLUMNS[1], holds="number", low=-0.5, high=1)])
     name = f"EIOPA {areas[column]}, {sheet.name}"
+    records.reading.currency = names[0].upper() if names in spellings else ""
     records.reading.facts.extend([f"{name} (options: currency, va)", f"{len(block.rows)} terms"])
     return records, name, _eiopa_date(sheet), column
 

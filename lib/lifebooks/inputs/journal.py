@@ -44,7 +44,7 @@ class Reading:
     """`facts` are rows, totals and ranges. `notes` say what was skipped, filled or assumed.
 
     `warnings` can move a figure. `columns` says where each of ours was found, and `first_rows` what
-    they became. Those rows are personal, so they reach no report.
+    they became. Those rows are personal, so they reach no report. `currency` is a curve's code.
     """
 
     name: str
@@ -53,6 +53,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
+    currency: str = ""
     first_rows: Any = field(default=None, repr=False, compare=False)
 
     def warn(self, text: str) -> None:

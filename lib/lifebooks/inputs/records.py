@@ -61,9 +61,8 @@ class Records:
             return f"{self.rows[index]} ({': '.join(parts)})" if parts else str(self.rows[index])
 
         where = listed([*map(named, at[:8]), *at[8:]])
-        raise InputError(
-            f"{self.place}, row{'s' * (len(at) > 1)} {where}, column {column}: {cause}"
-        )
+        rows = "row" if len(at) == 1 else "rows"
+        raise InputError(f"{self.place}, {rows} {where}, column {column}: {cause}")
 
 
 def read_records(
@@ -210,7 +209,8 @@ def _unit_hint(records: Records, column: Column, largest: float) -> str:
     candidates = [*units_in(records.block.sheet.remarks), *usual]
     if column.name != "qx":
         candidates.insert(-len(usual), "percent")
-    for unit in (unit for unit in candidates if largest * units.UNITS[unit] <= 1):
+    if fitting := [unit for unit in candidates if largest * units.UNITS[unit] <= 1]:
+        unit = fitting[0]
         words = {"per_mille": "per 1,000", "per_100000": "per 100,000"}.get(unit, "per cent")
         return f" If the column is {words}, {add(f'unit={column.name}:{unit}')}."
     return " Is it the right column?"

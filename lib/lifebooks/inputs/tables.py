@@ -113,7 +113,8 @@ def _without_blanks(surface: Surface) -> Surface:
     died_out = blank & ((np.cumsum(q == 1, axis=0) > 0) | (ages[:, None] >= _NOBODY_LEFT_FROM))
     not_begun = np.cumsum(~blank, axis=0) == 0
     died_out &= ~not_begun
-    for row, column in np.argwhere(blank & ~died_out & ~(not_begun & surface.by_birth))[:1]:
+    if len(wrong := np.argwhere(blank & ~died_out & ~(not_begun & surface.by_birth))):
+        row, column = wrong[0]
         whose = "for those born in" if surface.by_birth else "in"
         year = "" if surface.years is None else f" {whose} {surface.years[column]}"
         raise InputError(f"{surface.name}: the rate at age {ages[row]}{year} is blank.")

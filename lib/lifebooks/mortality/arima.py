@@ -27,7 +27,7 @@ class Arima:
     residuals: Floats | None = None
 
     def __str__(self) -> str:
-        return "ARIMA({},{},{})".format(*self.order) + " with drift" * (self.order[1] == 1)
+        return "ARIMA({},{},{})".format(*self.order) + (" with drift" if self.order[1] == 1 else "")
 
 
 def fit_arima(index: Floats, order: Order) -> Arima:

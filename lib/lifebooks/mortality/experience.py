@@ -79,8 +79,9 @@ class Experience(Shown):
         part = self.where((self.ages >= first) & (self.ages <= last))
         impossible = (part.deaths > part.exposure) & (part.initial | (part.exposure == 0))
         if impossible.any():
+            exposure = "initial exposure" if self.initial else "exposure"
             raise InputError(
-                f"{self.source} has more deaths than {'initial ' * self.initial}exposure at age "
+                f"{self.source} has more deaths than {exposure} at age "
                 f"{listed(part.ages[impossible])}. Correct it, or narrow the parameter ages."
             )
         if part.deaths.sum() > part.exposure.sum():

@@ -110,5 +110,5 @@ class Population(Shown):
         return (
             f"Population {self.source}: ages {self.ages[0]}-{self.ages[-1]}, years "
             f"{self.years[0]}-{self.years[-1]}, {self.deaths.sum():,.0f}"
-            f"{' nominal' * self.nominal} deaths"
+            f"{' nominal' if self.nominal else ''} deaths"
         )

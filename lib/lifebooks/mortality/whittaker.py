@@ -53,7 +53,7 @@ class Graduation(Shown):
         return (
             f"Whittaker-Henderson, ages {self.ages[0]}-{self.ages[-1]}: smoothing "
             f"{self.smoothing:,.4g}, {self.degrees_of_freedom:.1f} degrees of freedom, "
-            f"deviance {self.deviance:,.2f}{', not converged' * (not self.converged)}"
+            f"deviance {self.deviance:,.2f}{'' if self.converged else ', not converged'}"
         )
 
 

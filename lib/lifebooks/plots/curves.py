@@ -36,7 +36,6 @@ def forwards(curves: Mapping[str, Curve], rules: Rules, values: pd.Series) -> Fi
     for name, curve in curves.items():
         axes.plot(_TERMS, curve.forward(_TERMS - 1), label=METHODS[name])
     axes.axhline(rules.ultimate_forward_rate, color=theme.INK, linewidth=0.8)
-    axes.update_datalim([(1, 0.015), (1, 0.045)])
     theme.percent_ticks(axes.yaxis)
     old, new = values
     title = f"The value moves by {old:+.2%} on Smith-Wilson, and {new:+.2%} on the 2027 rules"
@@ -58,7 +57,8 @@ def durations(by_quote: pd.DataFrame) -> Figure:
     figure, axes = theme.panels(height=3.2, margins=_MARGINS)
     places = np.arange(len(by_quote))
     for order, (name, values) in enumerate(by_quote.items()):
-        style = {"label": METHODS[str(name)], "color": theme.COLOURS[order], "hatch": "///" * order}
+        hatch = "///" if order else ""
+        style = {"label": METHODS[str(name)], "color": theme.COLOURS[order], "hatch": hatch}
         axes.bar(places + 0.4 * order - 0.2, values, 0.4, **style)
     stride = -(-len(places) // _MOST_LABELS)
     axes.set_xticks(places[::stride], by_quote.index[::stride])

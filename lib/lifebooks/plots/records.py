@@ -49,10 +49,11 @@ def months(monthly: pd.DataFrame, cut: int) -> Figure:
 
 def ratios(table: pd.DataFrame, name: str, has_amounts: bool) -> Figure:
     figure, axes = theme.panels(height=3.3, margins=_MARGINS)
-    weights, places = ("lives", "amounts")[: 1 + has_amounts], np.arange(len(table))
+    weights = ("lives", "amounts") if has_amounts else ("lives",)
+    places = np.arange(len(table))
     for order, weight in enumerate(weights):
         errors = [table[weight] - table[f"{weight}_low"], table[f"{weight}_high"] - table[weight]]
-        beside = places + 0.16 * order - 0.08 * has_amounts
+        beside = places + 0.16 * order - 0.08 * (len(weights) - 1)
         axes.errorbar(beside, table[weight], errors, fmt="os"[order], ms=4, label=f"By {weight}")
     axes.axhline(1, color=theme.INK, linewidth=1)
     stride = -(-len(table) // _MOST_LABELS)

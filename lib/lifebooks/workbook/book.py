@@ -209,6 +209,7 @@ class Workbook:
         self._require_same_parameters()
         self._warn_of_inputs()
         warnings = self._doubts_of_the_run() + self._warnings()
+        warnings += doubts.other_currency(self._readings(), self.unit)
         if self._from_samples and os.environ.get(markup.HAS_OWN_DATA):
             warnings.append(doubts.still_synthetic(self._from_samples))
         keys = [{"label": label, "value": value, "format": spec} for label, value, spec in figures]

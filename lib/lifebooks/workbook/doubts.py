@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lifebooks.inputs.journal import Reading
 from lifebooks.workbook.steps import Step
 
 _RUN_ALL = "Run > Restart Kernel and Run All Cells"
@@ -35,6 +36,18 @@ def out_of_date(steps: Sequence[Step]) -> str:
         f"not. Run every cell from the one that begins “{steps[0].first_line}”, or choose "
         f"{_RUN_ALL}."
     )
+
+
+def other_currency(readings: Sequence[Reading], unit: str) -> list[str]:
+    """`unit` labels the amounts, and counts only where it is a currency's code or sign."""
+    code = {"£": "GBP", "€": "EUR"}.get(unit, unit.upper())
+    others = {each.currency for each in readings if each.currency} - {code}
+    if not (others and len(code) == 3 and code.isalpha()):
+        return []
+    return [
+        f"The amounts are in {unit}, but EIOPA's curve is that of {' and '.join(sorted(others))}. "
+        f"Add #currency={code} to that workbook's name."
+    ]
 
 
 def still_synthetic(samples: Mapping[str, Sequence[str]]) -> str:

@@ -91,7 +91,7 @@ papermill_engines.register("lifebooks", _Engine)
 def attempt(job: Job, out: Path, kernels: Kernels, on_progress: OnProgress) -> Outcome:
     folder = out / job.name
     try:
-        with staged(folder, stamps.earlier_outputs(job, folder)) as staging:
+        with staged(folder, stamps.earlier_outputs(folder)) as staging:
             try:
                 _execute(job, staging, kernels, on_progress)
             except RuntimeError as error:
@@ -151,7 +151,8 @@ def _execute(job: Job, staging: Path, kernels: Kernels, on_progress: OnProgress)
             "on_cell_start": before_cell,
         },
     )
-    report = report_html(executed, job.name, sorted(path.name for path in staging.iterdir()))
+    files = sorted(path.name for path in staging.iterdir())
+    report = report_html(executed, job.name, files, job.notebook.is_edited)
     (staging / "report.html").write_text(report, encoding="utf-8")
     if is_as_planned:  # and not saved anew while it waited
         stamps.stamp(job, executed, read_log, staging)

@@ -29,19 +29,21 @@ class Exhibit:
     def of(cls, frame: pd.DataFrame, title: str, formats: Formats) -> "Exhibit":
         """`formats` is one format, or a mapping from column or row labels; a column's wins."""
         named = {} if isinstance(formats, str) else formats
-        for label in set(named) - {*frame.columns, *frame.index}:
-            raise KeyError(f"The table '{title}' has no row or column {label!r} to format.")
+        if unknown := set(named) - {*frame.columns, *frame.index}:
+            raise KeyError(f"The table '{title}' has no row or column {unknown.pop()!r} to format.")
         usual = [
             formats if formats and isinstance(formats, str) else _sensible(column)
             for _, column in frame.items()
         ]
         labelled = frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index)
-        header = [str(name or "") for name in frame.index.names] * labelled + [*map(str, frame)]
+        corner = [str(name or "") for name in frame.index.names] if labelled else []
+        header = [*corner, *map(str, frame)]
         cells = []
         for label, *values in frame.itertuples():
             labels = [(each, "g") for each in (label if isinstance(label, tuple) else [label])]
             specs = (named.get(c, named.get(label, u)) for c, u in zip(frame, usual, strict=True))
-            cells.append(labels * labelled + list(zip(values, specs, strict=True)))
+            row = list(zip(values, specs, strict=True))
+            cells.append([*labels, *row] if labelled else row)
         return cls(title, header, cells)
 
     def html(self) -> str:

@@ -14,6 +14,7 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -38,7 +39,7 @@ def png(chart: Chart, dpi: int = 150) -> bytes:
     canvas.draw()  # savefig would lay the figure out twice
     pixels = canvas.buffer_rgba()
     image = Image.frombuffer("RGBA", pixels.shape[1::-1], pixels, "raw", "RGBA", 0, 1)
-    is_opaque = figure.get_facecolor()[3] == 1
+    is_opaque = to_rgba(figure.get_facecolor())[3] == 1
     (image.convert("RGB") if is_opaque else image).save(stream, "PNG", compress_level=3)
     return stream.getvalue()
 

@@ -18,9 +18,15 @@ from lifebooks.workbook.pages import page
 _HEADING = re.compile(r'<h2 id="([^"]*)">(.*?)</h2>', re.S)
 # A warning's message is kept, without the path and the line of code that Python adds.
 _PYTHON_WARNING = re.compile(r"^.+?:\d+: (\w*Warning: .*)(\n  .*)?", re.M)
+# What matplotlib says of its own cache, as on a first run or with no home folder to write to.
+_HOUSEKEEPING = re.compile(
+    r"^(mkdir -p failed|Matplotlib (created a temporary|is building)).*", re.M
+)
 
 
-def report_html(notebook: Any, name: str, files: Collection[str] = ()) -> str:
+def report_html(
+    notebook: Any, name: str, files: Collection[str] = (), is_edited: bool = False
+) -> str:
     """`name` is the report's folder, from that of the index.
 
     Cells tagged `answer` move up under the first cell, and the key chart is repeated under them.
@@ -39,6 +45,7 @@ def report_html(notebook: Any, name: str, files: Collection[str] = ()) -> str:
         name=name,
         index="../" * len(name.split("/")) + "index.html",
         files=files,
+        is_edited=is_edited,
         opening=Markup("\n".join(opening)),
         contents=[(anchor, Markup(text)) for anchor, text in _HEADING.findall(body)],
         body=Markup(body),
@@ -83,5 +90,6 @@ def _output_html(output: Any) -> str:
             return _markdown(data[kind])
     if WIDGET in data or PROGRESS in data:
         return ""
-    text = data.get("text/plain") or _PYTHON_WARNING.sub(r"\1", output.get("text", ""))
+    printed = _HOUSEKEEPING.sub("", output.get("text", ""))
+    text = data.get("text/plain") or _PYTHON_WARNING.sub(r"\1", printed)
     return f"<pre>{escape(text)}</pre>" if text.strip() else ""

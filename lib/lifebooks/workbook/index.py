@@ -15,13 +15,15 @@ from lifebooks.workbook import markup, stages
 from lifebooks.workbook.notebook import title_of
 from lifebooks.workbook.outputs import write_files
 from lifebooks.workbook.pages import page
-from lifebooks.workbook.samples import SYNTHETIC
 from lifebooks.workbook.scheduling import Outcome
+from lifebooks.workbook.stamps import digest_of
 from lifebooks.workbook.study import VARIANTS, Plan
 
 # A refusal names a life's id, which is for whoever ran it, and not for a page that circulates.
 _ID = re.compile(r"(?<=\d) \(id [^)]*\)")
 _NOT_ENDED = Outcome("The run had not got to the end of it.")
+_OF_THE_BASIS = ("Valuation date", "Men's table", "Women's table", "Curve")
+_ONLY_ILLUSTRATES = "synthetic_cash_flows.csv"  # workbook 09's curve does not rest on it
 _NO_FIGURE = "–"
 
 
@@ -55,7 +57,7 @@ class Entry:
         return Markup(markup.answer(self.summary))
 
     def figure(self, label: str) -> Mapping[str, Any] | None:
-        figures = self.summary["figures"] if self.summary else []
+        figures = stages.figures_of(self.workbook, self.stored["results"]) if self.summary else []
         return next((each for each in figures if each["label"] == label), None)
 
 
@@ -74,17 +76,23 @@ def write_index(plan: Plan, outcomes: Mapping[str, Outcome], out: Path) -> None:
     by_stage: dict[str, list[Entry]] = {stage: [] for stage in (*stages.STAGES, stages.OWN)}
     for each in sorted(every, key=lambda each: (each.workbook, each.name)):
         by_stage[stages.stage_of(each.workbook)].append(each)
-    base = next((variant for variant, jobs in plan.variants.items() if not jobs), "base")
+    variants = [variant for variant in plan.variants if variant != plan.base]
+    reports = out.glob(f"{VARIANTS}/*/*/report.html")
+    left = {path.parent.relative_to(out).as_posix() for path in reports} - entries.keys()
     html = page(
         "index.html",
         title="Summary of the study",
         failed=[name for name, each in entries.items() if each.failure],
-        board=_board(current, base, [variant for variant, jobs in plan.variants.items() if jobs]),
+        board=_board(current, plan.base, variants),
+        basis=_basis(current),
+        idle=[variant for variant in variants if not plan.variants[variant]],
+        edited=sorted({job.notebook.path.name for job in plan.jobs if job.notebook.is_edited}),
+        left=sorted(left),
         warnings=_warnings(current),
         synthetic=_synthetic(current),
         picture=Markup((bundled("notebooks") / "flow.svg").read_text("utf-8")),
         stages={stage: held for stage, held in by_stage.items() if held},
-        comparison=lambda entry: _comparison(entry, base),
+        comparison=lambda entry: _comparison(entry, plan.base),
     )
     write_files(out, {"index.html": html.encode()})
 
@@ -109,14 +117,13 @@ def _earlier(out: Path, name: str) -> Entry:
 
 def _board(entries: Sequence[Entry], base: str, variants: Sequence[str]) -> Markup:
     """The reserves, capital and deaths, or where a study has none, each run's first figure."""
-    chief = [each for each in entries if each.workbook in stages.BOARD_ORDER]
-    chief.sort(key=lambda each: stages.BOARD_ORDER.index(each.workbook))
+    chief = _chief(entries)
     own = [each for each in entries if stages.stage_of(each.workbook) == stages.OWN]
     rows = []
     for entry in (each for each in ([*chief, *own] if chief else entries) if each.summary):
         is_alone = sum(each.workbook == entry.workbook for each in entries) == 1
         subject = (stages.subject_of(entry.workbook) if is_alone else None) or entry.name
-        for place, label in enumerate(stages.chief_labels(entry.workbook, entry.summary)):
+        for place, label in enumerate(stages.chief_labels(entry.workbook, entry.stored["results"])):
             varied = (entry.variants.get(variant) for variant in variants)
             cells = [_beside(each, entry, label) if each else "the same" for each in varied]
             rows.append(["" if place else subject, label, _beside(entry, None, label), *cells])
@@ -137,17 +144,37 @@ def _warnings(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
 
 
 def _synthetic(entries: Sequence[Entry]) -> list[str]:
+    """By their content, so that a copy of a sample is known too."""
+    samples = {digest_of(path): path.name for path in bundled("data").glob("synthetic_*")}
     read = (one for each in entries if each.summary for one in each.stored["provenance"]["inputs"])
-    names = {each["name"].partition("#")[0] for each in read}
-    return sorted(name.removeprefix("sample:") for name in names if name.startswith(SYNTHETIC))
+    names = {samples[each["sha256"]] for each in read if each["sha256"] in samples}
+    if any(each.workbook in stages.BOARD_ORDER for each in entries):
+        names.discard(_ONLY_ILLUSTRATES)
+    return sorted(names)
+
+
+def _basis(entries: Sequence[Entry]) -> str:
+    """That of the first run on the page, in a sentence."""
+    for entry in _chief(entries):
+        used = entry.stored["results"].get("basis", {}).get("used", {}) if entry.summary else {}
+        if shown := [f"{item}: {used[item]}." for item in _OF_THE_BASIS if item in used]:
+            return " ".join([f"The basis of {entry.name}.", *shown])
+    return ""
+
+
+def _chief(entries: Sequence[Entry]) -> list[Entry]:
+    return [each for name in stages.BOARD_ORDER for each in entries if each.workbook == name]
 
 
 def _comparison(entry: Entry, base: str) -> Markup:
-    """A row for the study as it stands and for each variant, with the change in each figure."""
+    """A row for the study as it stands and for each variant that moves a figure."""
     labels = [figure["label"] for figure in entry.summary["figures"]]
     rows = [[base, *(_beside(entry, None, label) for label in labels)]]
     for variant, each in entry.variants.items():
-        rows.append([variant, *(_beside(each, entry, label) for label in labels)])
+        if any(_beside(each, None, label) != _beside(entry, None, label) for label in labels):
+            rows.append([variant, *(_beside(each, entry, label) for label in labels)])
+    if len(rows) == 1:
+        return Markup("")
     numeric = [False, *(True for _ in labels)]
     return Markup(markup.table("Comparison of variants", ["Variant", *labels], rows, numeric))
 
@@ -160,6 +187,7 @@ def _beside(entry: Entry, base: Entry | None, label: str) -> str:
     text = markup.headline(figure["value"], figure["format"])
     if not before or not all(isinstance(each["value"], int | float) for each in (figure, before)):
         return text
-    if before["value"] <= 0 or before["format"].endswith("%") or before["format"].startswith("+"):
+    is_nil = not re.search("[1-9]", markup.formatted(before["value"], before["format"]))
+    if is_nil or before["value"] < 0 or re.search(r"^\+|%$", before["format"]):
         return text
     return f"{text} ({markup.formatted(figure['value'] / before['value'] - 1, '+.1%')})"

@@ -47,6 +47,11 @@ class Notebook:
         return self.digest == self.seal
 
     @property
+    def is_edited(self) -> bool:
+        """Whether it goes by the name of one of ours, and is not."""
+        return self.path.stem in workbook_names() and not self.is_as_shipped
+
+    @property
     def accepted(self) -> Mapping[str, kinds.Kind]:
         return {each.name: each.kind for each in self.parameters}
 

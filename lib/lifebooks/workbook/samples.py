@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PureWindowsPath
 
 from lifebooks.source import Source
 
@@ -19,6 +20,10 @@ class Input:
     parameter: str
     source: Source
     job: str | None = None
+
+    @property
+    def file(self) -> str:
+        return PureWindowsPath(self.source.location).name
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from lifebooks.workbook.outputs import STAGING
 from lifebooks.workbook.study import Job
 
 OnProgress = Callable[[Job, float, str], None]
+_MOST_ROUNDS = 3
+_UNSETTLED = "An input kept changing while it ran. Name another run's output as @run/file."
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 _SLOWEST_FIRST = ("05", "02", "04", "08", "06")  # so that no core waits for a long last job
 
@@ -43,11 +45,34 @@ class Run:
         self._kernels: Any = None
 
     def complete(self, on_progress: OnProgress, on_new_outputs: Callable[[], None]) -> None:
-        """Each job starts once those it needs are done. A failure stops only those that need it."""
+        """A job is redone if an input changed after it was read, as another's output can."""
         stamps.installation()  # as it is before any kernel reads it
         _sweep(self._out)
+        for _ in range(_MOST_ROUNDS):
+            self._round(on_progress, on_new_outputs)
+            self._force = False
+            if not self._forget_the_overtaken():
+                return
+        for job in (job for job in self._jobs if job.name not in self.outcomes):
+            self._end(job, Outcome(_UNSETTLED, bad_input=True), on_progress)
+
+    def _forget_the_overtaken(self) -> bool:
+        """Those jobs, and all that follow from them."""
+        if all(outcome.kept for outcome in self.outcomes.values()):
+            return False
+        ended_well = (job for job in self._jobs if not self.outcomes[job.name].failure)
+        overtaken = {j.name for j in ended_well if stamps.changed_inputs(j, self._out / j.name)}
+        while later := {job.name for job in self._jobs if job.needs & overtaken} - overtaken:
+            overtaken |= later
+        for name in overtaken:
+            del self.outcomes[name]
+        return bool(overtaken)
+
+    def _round(self, on_progress: OnProgress, on_new_outputs: Callable[[], None]) -> None:
+        """Each job starts once those it needs are done. A failure stops only those that need it."""
         needed = {name for job in self._jobs for name in job.needs}
-        waiting = sorted(self._jobs, key=lambda job: (job.name not in needed, _speed(job)))
+        waiting = [job for job in self._jobs if job.name not in self.outcomes]
+        waiting.sort(key=lambda job: (job.name not in needed, _speed(job)))
         pool = ThreadPoolExecutor(cores())
         try:
             while waiting or self._running:
@@ -60,6 +85,7 @@ class Run:
         finally:
             if self._kernels:
                 self._kernels.stop()
+            self._kernels = None
             pool.shutdown(cancel_futures=True)
             for future, job in self._running.items():  # one may have ended just in time
                 if not future.cancelled() and not future.result().failure:
@@ -69,6 +95,9 @@ class Run:
         if failed := sorted(name for name in job.needs if self.outcomes[name].failure):
             cause = f"It needs {failed[0]}, which failed."
             self._end(job, Outcome(cause, self.outcomes[failed[0]].bad_input), on_progress)
+        elif unwritten := self._unwritten(job):
+            cause = f"The file {unwritten[0]} was not found among what that run wrote."
+            self._end(job, Outcome(cause, bad_input=True), on_progress)
         elif not self._force and stamps.is_current(job, self._out / job.name):
             self._end(job, Outcome(kept=True), on_progress)
         else:
@@ -78,6 +107,15 @@ class Run:
 
             self._kernels = self._kernels or Kernels()
             self._running[pool.submit(attempt, job, self._out, self._kernels, on_progress)] = job
+
+    def _unwritten(self, job: Job) -> list[str]:
+        """A folder may still hold what an older run wrote."""
+        jobs = {each.name: each for each in self._jobs}
+        return [
+            each.source.location
+            for each in job.inputs
+            if each.job and stamps.did_not_write(jobs[each.job], self._out / each.job, each.file)
+        ]
 
     def _end(self, job: Job, outcome: Outcome, on_progress: OnProgress) -> None:
         self.outcomes[job.name] = outcome

@@ -60,17 +60,16 @@ def stamp(job: Job, executed: Any, read_log: Path, outputs: Path) -> None:
     }
 
 
-def _stamp_in(folder: Path, job: Job) -> dict[str, Any]:
+def _stamp_in(notebook: Path) -> dict[str, Any]:
     try:
-        notebook = json.loads((folder / job.notebook.path.name).read_bytes())
-        return dict(notebook["metadata"][OURS][_STAMP])
+        return dict(json.loads(notebook.read_bytes())["metadata"][OURS][_STAMP])
     except (OSError, ValueError, KeyError, TypeError):
         return {}
 
 
 def is_current(job: Job, folder: Path) -> bool:
     """Never for a user's own or edited notebook, which may read anything."""
-    earlier = _stamp_in(folder, job) if job.notebook.is_as_shipped else {}
+    earlier = _stamp_in(folder / job.notebook.path.name) if job.notebook.is_as_shipped else {}
     return (
         earlier.get("recipe") == _recipe(job)
         and all(digest_of(Path(path)) == held for path, held in earlier["inputs"])
@@ -78,7 +77,21 @@ def is_current(job: Job, folder: Path) -> bool:
     )
 
 
-def earlier_outputs(job: Job, folder: Path) -> list[str]:
-    """The files that the last run wrote, and that nobody has changed since."""
-    written = _stamp_in(folder, job).get("outputs", {})
-    return [path.name for path in folder.glob("*") if written.get(path.name, 0) == digest_of(path)]
+def changed_inputs(job: Job, folder: Path) -> list[str]:
+    """The names of the files that are no longer as the job read them."""
+    read = _stamp_in(folder / job.notebook.path.name).get("inputs", [])
+    return [Path(path).name for path, held in read if path and digest_of(Path(path)) != held]
+
+
+def did_not_write(job: Job, folder: Path, name: str) -> bool:
+    """Whether a file is known not to be of the job's last run. A plain notebook writes anywhere."""
+    last = _stamp_in(folder / job.notebook.path.name) if job.notebook.is_workbook else {}
+    return bool(last) and name.casefold() not in map(str.casefold, last["outputs"])
+
+
+def earlier_outputs(folder: Path) -> list[str]:
+    """The files that earlier runs wrote, of any workbook, and that nobody has changed since."""
+    stamped = {path.name: _stamp_in(path) for path in folder.glob("*.ipynb")}
+    written = [each for last in stamped.values() for each in last.get("outputs", {}).items()]
+    present = {path.name for path in folder.glob("*")}
+    return [name for name, held in written if name in present and digest_of(folder / name) == held]

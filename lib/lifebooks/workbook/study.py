@@ -49,10 +49,11 @@ class Job:
 
 @dataclass(frozen=True)
 class Plan:
-    """A variant maps each run that it changes to its job."""
+    """A variant maps each run that it changes to its job. `base` is one that sets nothing."""
 
     jobs: list[Job]
     variants: dict[str, dict[str, str]] = field(default_factory=dict)
+    base: str = "base"
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,8 @@ def plan(
         changes[variant] = {homes[name]: folder for name, folder in folders.items()}
     _refuse_circles(jobs)
     samples = Samples({job.name: job.inputs for job in jobs})
-    return Plan([_traced(job, samples) for job in jobs], changes)
+    base = next((variant for variant, entry in variants.items() if not entry), "base")
+    return Plan([_traced(job, samples) for job in jobs], changes, base)
 
 
 def _traced(job: Job, samples: Samples) -> Job:
@@ -174,7 +176,8 @@ def _choose(word: str, runs: dict[str, _Run], home: Path) -> list[str]:
 def _for_all(runs: Mapping[str, _Run], values: Mapping[str, Any], folder: Path) -> dict[str, _Run]:
     """Each value goes to every run that has such a parameter, and one at least must."""
     known = sorted({name for run in runs.values() for name in run.notebook.accepted})
-    for name in values.keys() - set(known):
+    if unknown := values.keys() - set(known):
+        name = min(unknown)
         raise InputError(f"There is no parameter '{name}'. {suggest(name, known)}")
     for name in values:
         if not any(run.takes(name) for run in runs.values()):

@@ -34,7 +34,8 @@ def market(book: Workbook, quotes: Quotes, rules: Rules, published: Published | 
     for name, value in used.items():
         is_given = getattr(p, name) is not None or (name == "convergence_speed" and p.phase_in_year)
         is_stated = published and name not in ("first_smoothing_point", "convergence_speed")
-        origin = "given" if is_given else "EIOPA's workbook" if is_stated else "default"
+        otherwise = "EIOPA's workbook" if is_stated else "default"
+        origin = "given" if is_given else otherwise
         text = f"{value:g} years" if name.endswith(("point", "period")) else f"{value * 100:.6g}%"
         rows[name.replace("_", " ").capitalize()] = text, origin
     book.table(pd.DataFrame(rows, ["Used", "From"]).T.rename_axis("Rule"), "The rules")

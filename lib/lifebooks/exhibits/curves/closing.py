@@ -57,7 +57,7 @@ def origins(book: Workbook, quotes: Quotes, published: Published | None) -> None
     book.basis(
         ("Quotes", "real" if published else status, quotes.source),
         ("Cash flows", "yours" if is_own else "synthetic", str(p.cash_flows or CASH_FLOWS)),
-        ("Smith-Wilson's rules", "real", "They give EIOPA's published curves to the last digit"),
+        ("Smith-Wilson's rules", "real", "They give EIOPA's published curves to their rounding"),
         ("The 2027 speeds of 11% and 40%", "real", "Regulation 2026/269, recital 11"),
         ("The 2027 formula's worked example", "assumed", second_hand),
         ("The speeds of the phasing in", "assumed", second_hand),

@@ -100,7 +100,7 @@ def guesses(
     """Each rule that nobody chose, with the effect of another choice."""
     if book.parameters.quotes.is_sample:
         return
-    stated = revalue()
+    stated, whose = revalue(), book.parameters.cash_flows or "synthetic pensions"
     found = _of_a_workbook(quotes, rules) if published else _of_quotes(book, quotes, rules)
     for cause, other, other_quotes, other_rules in found:
         try:
@@ -110,7 +110,8 @@ def guesses(
             continue
         tell = book.warn if change.abs().max() >= MATERIAL or published else book.say
         old, new = (f"{each:+.2%}".replace("-", "−") for each in change)
-        tell(f"{cause} {other} would change the value by {old} on Smith-Wilson, {new} from 2027.")
+        effect = f"the value of {whose} by {old} on Smith-Wilson, and {new} from 2027"
+        tell(f"{cause} {other} would change {effect}.")
 
 
 _Guess = tuple[str, str, Quotes, Rules]

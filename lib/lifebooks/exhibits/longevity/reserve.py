@@ -17,6 +17,8 @@ from lifebooks.plots import longevity as plots
 from lifebooks.workbook.book import Workbook
 from lifebooks.workbook.explorer import menu
 
+_ADJUSTMENTS = (-0.002, 0.012)  # what a volatility or matching adjustment usually adds
+
 
 def portfolio(book: Workbook, lives: Annuitants) -> None:
     """It also sets the book's currency."""
@@ -117,6 +119,14 @@ def margin_curve(book: Workbook, curve: Curve, liabilities: Liabilities) -> None
     book.show_inputs()
     book.say(f"The risk margin's curve is {curve.source}.")
     if book.parameters.risk_margin_curve is not None:
+        terms = np.arange(1, 21)
+        extra = float(np.mean(liabilities.curve.spot(terms) - curve.spot(terms)))
+        if not _ADJUSTMENTS[0] <= extra <= _ADJUSTMENTS[1]:
+            book.warn(
+                f"The curve is {abs(extra) * 100:.1f} points {'above' if extra > 0 else 'below'} "
+                "the risk_margin_curve, on average to 20 years. They should differ by an "
+                "adjustment alone. Was one of them changed without the other?"
+            )
         reserves = liabilities.curve.values_ahead(liabilities.cash_flows())
         for text in past_the_end(curve, lambda c: float(c.value(reserves)), "a risk margin"):
             book.warn(text)

@@ -30,14 +30,14 @@ def answer(book: Workbook, study: Period) -> None:
     results = book.results
     ratio = results["actual_over_expected"]
     low, high = ratio["low"]["lives"], ratio["high"]["lives"]
-    verdict = "That is **within chance** of the basis"
+    verdict = "That is **within chance** of the table"
     if not low <= 1 <= high:
         verdict = f"So lives are dying **{'later' if high < 1 else 'sooner'} than expected**"
     whose = (
         "the synthetic book" if choose.is_sample(book.parameters) else book.parameters.records.name
     )
     sentences = [
-        f"From {study}, {whose} had **{ratio['lives']:.1%}** of the deaths that the basis expects, "
+        f"From {study}, {whose} had **{ratio['lives']:.1%}** of the deaths that its table expects, "
         f"with a 95% interval of {low:.1%} to {high:.1%}. {verdict}.",
         *_on_amounts(results),
         *_on_factors(results.get("factors", {}).get("tests", {})),
@@ -68,8 +68,8 @@ def _on_amounts(results: dict[str, Any]) -> list[str]:
         sentences.append("The gap between amounts and lives is within chance.")
     if None not in change.values():
         sentences.append(
-            f"Reserves follow amounts. On that ratio they would change by {change['amounts']:+.1%}"
-            f", and on the ratio by lives by {change['lives']:+.1%}."
+            f"Reserves follow amounts. One on that table would change by "
+            f"{change['amounts']:+.1%} on that ratio, and on the ratio by lives by {change['lives']:+.1%}."
         )
     return sentences
 

@@ -21,8 +21,14 @@ from lifebooks.workbook.book import Workbook
 NAMES = {"ages": "age", "amount_band": "amount"}
 _KEYS = {"ages": "age"}
 _SLIGHT = 0.001
-_BY_WEIGHT = {"": "A/E", "_low": "Low", "_high": "High", "_credibility": "Z"}
-_COLUMNS = {"deaths": "Deaths", "expected": "Expected"}
+_BY_LIVES = {
+    **{"deaths": "Deaths", "expected": "Expected", "lives": "By lives", "lives_low": "Low"},
+    **{"lives_high": "High", "lives_credibility": "Z"},
+}
+_BY_AMOUNTS = {
+    **{"amounts": "By amounts", "amounts_low": "Its low", "amounts_high": "Its high"},
+    "amounts_credibility": "Its Z",
+}
 
 
 def made_up(born: Any, entry: Any, exit: Any, died: Any, amount: Any) -> Spells:
@@ -116,7 +122,7 @@ def overall(book: Workbook, found: pd.Series, has_amounts: bool, chance: float) 
     book.record({"gap_p_value": chance if has_amounts else None})
     rows = {
         f"By {name}": found[[name, f"{name}_low", f"{name}_high", f"{name}_credibility"]].to_numpy()
-        for name in ("lives", "amounts")[: 1 + has_amounts]
+        for name in (("lives", "amounts") if has_amounts else ("lives",))
     }
     table = pd.DataFrame(rows, ["A/E", "95% low", "95% high", "Credibility"]).T
     table["Credible A/E"] = table["Credibility"] * (table["A/E"] - 1) + 1
@@ -156,11 +162,9 @@ def segments(book: Workbook, by: Mapping[str, pd.DataFrame], has_amounts: bool) 
         f"Actual over expected deaths by {NAMES[main]}, each with its 95% interval.",
         key=True,
     )
+    headings = _BY_LIVES | _BY_AMOUNTS if has_amounts else _BY_LIVES
     for name, table in by.items():
-        shown = table[list(_COLUMNS)].rename(columns=_COLUMNS)
-        for weight in ("lives", "amounts")[: 1 + has_amounts]:
-            for end, heading in _BY_WEIGHT.items():
-                shown[f"{heading} by {weight}"] = table[weight + end]
+        shown = table[list(headings)].rename(columns=headings)
         formats = dict.fromkeys(shown, ".0%") | {"Deaths": ",.0f", "Expected": ",.1f"}
         label = NAMES.get(name, name)
         shown = shown.set_axis(shown.index.astype(str)).rename_axis(label.capitalize())

@@ -74,12 +74,14 @@ def check_widths(sheet: Sheet, header: range, rows: Ints, places: Sequence[int])
     heads = header[-1:] if is_spaced else header  # spaces split a title into words
     width = int(sheet.widths[heads].max() if header else np.median(widths))
     for cells in sheet.columns[width:]:
-        for row in rows[cells.take(rows).filled][:1]:
+        if len(wrong := rows[cells.take(rows).filled]):
+            row = wrong[0]
             raise InputError(
                 f"{sheet.place}, row {row + 1} has {sheet.widths[row]} cells but the header has "
                 f"{width}. Is there a separator inside a number or a name? Put it in quotes."
             )
-    for row in rows[(widths < width) & is_spaced][:1]:
+    if len(wrong := rows[(widths < width) & is_spaced]):
+        row = wrong[0]
         raise InputError(f"{sheet.place}, row {row + 1} has {sheet.widths[row]} of {width} cells.")
     short = rows[widths <= max(places)]
     if len(short):
@@ -116,9 +118,9 @@ def _is_kept(sheet: Sheet, label: str, place: int, values: list[str], rows: Ints
     held = {text.casefold() for text in counts}
     alternatives = ([v] if v.casefold() in held else re.split("[|,]", v) for v in values)
     wanted = {value.strip().casefold() for each in alternatives for value in each}
-    for value in sorted(wanted - held):
+    if absent := wanted - held:
         raise InputError(
-            f"{sheet.place}: no row has '{value}' under {label}, which holds: "
+            f"{sheet.place}: no row has '{min(absent)}' under {label}, which holds: "
             f"{listed((text or 'blanks' for text in counts), 20)}."
         )
     others = {text: n for text, n in counts.items() if text.casefold() not in wanted}

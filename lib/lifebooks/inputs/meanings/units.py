@@ -69,7 +69,8 @@ def settle(
     block: Block, column: Column, numbers: Numbers, file_marks: set[str], stated: float | None
 ) -> Floats:
     """`file_marks` are those that other columns prove, and `stated` is the user's unit."""
-    for i in np.flatnonzero(numbers.percent & (column.holds in ("amount", "age", "whole")))[:1]:
+    if len(wrong := np.flatnonzero(numbers.percent & (column.holds in ("amount", "age", "whole")))):
+        i = wrong[0]
         raise CellError(i, f"'{numbers.cells[i]}' is a percentage, which this column cannot be.")
     values = numbers.values(_decimal_mark(block, column, numbers, file_marks))
     unit = stated or _header_s_unit(block, column, numbers, values)
@@ -83,7 +84,8 @@ def settle(
         )
         low = np.where(marked, kinds.MARKED_RATES[0], kinds.PLAIN_RATES[0])
         high = np.where(marked, kinds.MARKED_RATES[1], kinds.PLAIN_RATES[1])
-        for i in np.flatnonzero((values < low) | (values > high))[:1]:
+        if len(wrong := np.flatnonzero((values < low) | (values > high))):
+            i = wrong[0]
             cause = f"{numbers.cells[i]} would be a rate of {values[i] * 100:g}% a year."
             if says(block.headers[column.name], "factors?|df|price"):
                 raise CellError(i, f"{cause} The column holds factors: turn them into rates.")

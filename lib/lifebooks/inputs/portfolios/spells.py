@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lifebooks.core import Bools
-from lifebooks.errors import InputError, in_runs, listed
+from lifebooks.errors import InputError, listed
 from lifebooks.inputs.cells import looks_like_date
 from lifebooks.inputs.columns import SYNONYMS, Column
 from lifebooks.inputs.journal import Fact, depends_on_the_day
@@ -135,7 +135,7 @@ def _without(
         kept &= ~lost
         if lost.any():
             counts[cause] = lost.sum(), spells.died[lost].sum()
-            shown = in_runs(records.rows[lost][:200].tolist()) + " and more" * int(lost.sum() > 200)
+            shown = listed(records.rows[lost], 200)
             records.reading.notes.append(f"Left out since {cause}: row {shown}.")
     if not kept.any():
         raise InputError(f"{records.place}: every life is left out, since {' or '.join(faults)}.")
@@ -150,7 +150,7 @@ def _by_id(records: Records, cause: str, rows: Bools) -> str:
         advice = f" For two-digit years of birth, {add('century=1900')}."
     elif "overlap" in cause:
         advice = " Add up a life's policies first, or give each its own id."
-    return f"In row{'s' * (len(at) > 1)} {listed([*named, *at[8:]])}, {cause}.{advice}"
+    return f"In {'row' if len(at) == 1 else 'rows'} {listed([*named, *at[8:]])}, {cause}.{advice}"
 
 
 def _classes(records: Records, by: Sequence[str]) -> pd.DataFrame:
