@@ -69,7 +69,8 @@ def _on_amounts(results: dict[str, Any]) -> list[str]:
     if None not in change.values():
         sentences.append(
             f"Reserves follow amounts. One on that table would change by "
-            f"{change['amounts']:+.1%} on that ratio, and on the ratio by lives by {change['lives']:+.1%}."
+            f"{change['amounts']:+.1%} on that ratio, and by {change['lives']:+.1%} on the ratio "
+            "by lives."
         )
     return sentences
 
