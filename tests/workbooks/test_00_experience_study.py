@@ -95,6 +95,11 @@ def test_the_swedish_effects_are_those_of_gompertz_s_regression(swedes, tmp_path
     assert effects["sex"]["male"]["standard_error"] == pytest.approx(0.046, abs=0.001)
 
 
+def test_a_study_from_before_the_table_s_year_runs(swedes, write):
+    results = results_of("00", records=write(swedes.to_csv(index=False)), study_end="1880-12-31")
+    assert results["deaths"] == 1971 and results["basis"]["date"] == "2001-01-01"
+
+
 def test_an_untidy_book_is_warned_of(tmp_path):
     lives = pd.read_csv(SAMPLE, dtype=str).fillna("")
     lives.loc[:600, "date_of_birth"] = lives["date_of_birth"].str[:4] + "-07-01"

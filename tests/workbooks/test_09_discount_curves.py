@@ -134,6 +134,13 @@ def test_05_warns_of_a_risk_margin_s_curve_that_was_left_behind(write):
     assert "2.0 points below the risk_margin_curve" in warnings_of(results)
 
 
+def test_a_trial_that_leaves_smith_wilson_no_curve_does_not_stop_the_run(write):
+    quotes = write("term,rate\n10,10%\n20,16%")
+    results = results_of("09", quotes=quotes, coupons_per_year=0, ultimate_forward_rate=0.04)
+    assert results["ultimate_forward_rate"]["smith_wilson"]["-0.01"] is None
+    assert results["ultimate_forward_rate"]["eu_2027"]["-0.01"] > 0
+
+
 def test_calendar_years_are_no_times(write):
     with pytest.raises(InputError, match="not calendar years"):
         results_of("09", cash_flows=write("year,amount\n2026,5\n2027,5\n"))

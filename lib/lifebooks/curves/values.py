@@ -9,6 +9,7 @@ from lifebooks.core import Curve
 from lifebooks.curves.eu_2027 import eu_2027
 from lifebooks.curves.quotes import Quotes, Rules
 from lifebooks.curves.smith_wilson import smith_wilson
+from lifebooks.errors import InputError
 
 METHODS = {"smith_wilson": "Smith-Wilson", "eu_2027": "The 2027 rules"}
 BASIS_POINT = 0.0001
@@ -19,6 +20,14 @@ def both_curves(quotes: Quotes, rules: Rules) -> dict[str, Curve]:
         "smith_wilson": smith_wilson(quotes, rules).curve,
         "eu_2027": eu_2027(quotes, rules).curve,
     }
+
+
+def possible_curves(quotes: Quotes, rules: Rules) -> dict[str, Curve]:
+    """For a trial, in which Smith-Wilson may find no curve though it did on the stated rules."""
+    try:
+        return both_curves(quotes, rules)
+    except InputError:
+        return {"eu_2027": eu_2027(quotes, rules).curve}
 
 
 def present_values(flows: pd.Series, curve: Curve) -> pd.Series:

@@ -39,6 +39,8 @@ def forwards(curves: Mapping[str, Curve], rules: Rules, values: pd.Series) -> Fi
     theme.percent_ticks(axes.yaxis)
     old, new = values
     title = f"The value moves by {old:+.2%} on Smith-Wilson, and {new:+.2%} on the 2027 rules"
+    if np.isnan(old):
+        title = f"Smith-Wilson finds no curve. On the 2027 rules the value moves by {new:+.2%}"
     theme.label(axes, title.replace(" -", " −"), "Term, years", "One-year forward rate")
     return figure
 

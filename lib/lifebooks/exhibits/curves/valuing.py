@@ -77,8 +77,12 @@ def phasing(book: Workbook, by_year: pd.Series, rules: Rules) -> None:
 
 
 def durations(book: Workbook, by_quote: pd.DataFrame) -> None:
+    if by_quote.isna().any(axis=None):
+        book.warn(
+            "A basis point on a quote leaves Smith-Wilson no curve, so its duration is partial."
+        )
     named = by_quote.rename(index="{:g}".format).rename_axis("Quote")
-    book.record({"key_rate_durations": named, "duration": by_quote.sum()})
+    book.record({"key_rate_durations": _or_none(named), "duration": by_quote.sum()})
     book.figure(plots.durations(named), "The duration to each quote under both rules, as bars.")
     book.table(named.rename(columns=METHODS), "Key-rate durations (years)", ".3f", show=False)
     old, new = by_quote.sum()
@@ -88,10 +92,14 @@ def durations(book: Workbook, by_quote: pd.DataFrame) -> None:
 def ultimate(book: Workbook, moved: pd.DataFrame) -> None:
     """`moved` has a column for each change in the rate, 0 among them."""
     changes = moved.drop(columns=0).sub(moved[0], axis=0).div(moved[0].abs(), axis=0)
-    book.record({"ultimate_forward_rate": changes.rename(columns="{:+g}".format).T})
+    book.record({"ultimate_forward_rate": _or_none(changes.rename(columns="{:+g}".format).T)})
     table = changes.T.rename(index=lambda change: f"{change * 100:+g} points".replace("-", "−"))
     table = table.rename(columns=METHODS).rename_axis("Change in the rate")
     book.table(table, "The change in value from another ultimate forward rate", "+.2%")
+
+
+def _or_none(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(object).where(table.notna(), None)
 
 
 def guesses(
@@ -106,6 +114,8 @@ def guesses(
         try:
             change = (revalue(other_quotes, other_rules) - stated) / stated.abs()
         except InputError:
+            change = stated * np.nan
+        if change.isna().any():
             book.warn(cause)
             continue
         tell = book.warn if change.abs().max() >= MATERIAL or published else book.say

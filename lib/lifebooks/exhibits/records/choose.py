@@ -9,6 +9,7 @@ import numpy as np
 from lifebooks.basis.basis import Basis
 from lifebooks.basis.defaults import EXPERIENCE_STUDY
 from lifebooks.basis.statement import Statement
+from lifebooks.inputs import journal
 from lifebooks.inputs.portfolios.spells import Histories, read_histories
 from lifebooks.records import synthetic
 from lifebooks.records.ratios import banded, even_edges
@@ -45,7 +46,11 @@ def spells(p: SimpleNamespace, found: Histories, study: Period) -> Spells:
 
 
 def basis(p: SimpleNamespace, lives: Spells, study: Period) -> Basis:
-    stated = Statement.of(p, lives=p.records)
+    """Valued at the study's end, or when the tables start, if that is later."""
+    stated, sexes = Statement.of(p, lives=p.records), lives.classes["sex"].unique()
     if not stated.valuation.is_chosen:
-        stated = replace(stated, valuation_date=study.end)
-    return stated.read(EXPERIENCE_STUDY, lives.classes["sex"].unique())
+        with journal.apart():
+            tables = stated.read(EXPERIENCE_STUDY, sexes).tables.values()
+        starts = [datetime.date(each.first_year, 1, 1) for each in tables if each.first_year]
+        stated = replace(stated, valuation_date=max([study.end, *starts]))
+    return stated.read(EXPERIENCE_STUDY, sexes)
