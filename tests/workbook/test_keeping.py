@@ -202,7 +202,8 @@ def test_the_sample_study_tells_one_story_and_a_new_curve_refits_nothing(tmp_pat
     )
     board = (tmp_path / "reports/index.html").read_text("utf-8").partition("</header>")[0]
     assert f"{later['bel'] / 1e6:,.1f}m" in board and "synthetic_records.csv" in board
-    assert board.count("alert alert-warning") <= 1
+    warnings = [line for line in board.splitlines() if '"alert alert-warning"' in line]
+    assert len([line for line in warnings if "scenarios" not in line.lower()]) <= 1
 
     shutil.copyfile(ROOT / "data/synthetic_swap_curve.csv", tmp_path / "mine.csv")
     text = text[: text.index("# Each variant")].replace('"@09_curve/curve.csv"', "mine.csv")

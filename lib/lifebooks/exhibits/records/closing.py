@@ -68,9 +68,8 @@ def _on_amounts(results: dict[str, Any]) -> list[str]:
         sentences.append("The gap between amounts and lives is within chance.")
     if None not in change.values():
         sentences.append(
-            f"Reserves follow amounts. One on that table would change by "
-            f"{change['amounts']:+.1%} on that ratio, and by {change['lives']:+.1%} on the ratio "
-            "by lives."
+            "Reserves follow amounts. Scaling the table to that ratio would change a reserve by "
+            f"{change['amounts']:+.1%}, and to the ratio by lives by {change['lives']:+.1%}."
         )
     return sentences
 
